@@ -1,0 +1,1 @@
+//! Answers: exact values, guaranteed bounds and the structure of a chain.

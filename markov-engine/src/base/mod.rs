@@ -1,0 +1,14 @@
+//! What every layer needs: the error, exact numbers and the options.
+
+mod error;
+mod interner;
+pub(crate) mod number;
+mod options;
+mod weight;
+
+pub use error::{Error, ErrorKind, Result};
+pub(crate) use error::{guarded, unknown_name};
+pub(crate) use interner::Interner;
+pub use number::Rational;
+pub use options::{Cancel, Engine, Options, Progress};
+pub use weight::Weight;

@@ -1,0 +1,207 @@
+//! The user's handle on a chain. The modules that answer queries add its other methods.
+
+use super::{Matrix, Operator, Reward, Space, StateSet};
+use crate::base::number::{self, ROUNDOFF};
+use crate::base::{Engine, Options, Rational, Result, unknown_name};
+use crate::term::{Name, Term};
+use num_rational::BigRational;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+/// Where a chain starts.
+#[derive(Clone, Debug)]
+pub(crate) struct Initial {
+    pub(crate) states: StateSet,
+    /// The probability of each, by ascending state, if the start is a distribution.
+    pub(crate) distribution: Option<Vec<(u32, Rational)>>,
+}
+
+/// A discrete-time Markov chain: the normalised reachable part of a closed automaton.
+///
+/// A clone is cheap and shares the states and transitions.
+#[derive(Clone)]
+pub struct Chain {
+    shared: Arc<Shared>,
+    options: Options,
+}
+
+struct Shared {
+    space: Arc<dyn Space>,
+    operator: Arc<dyn Operator>,
+    initial: Initial,
+    term: Option<Term>,
+    listed: OnceLock<Matrix>,
+}
+
+impl Chain {
+    pub(super) fn new(
+        space: Arc<dyn Space>,
+        operator: Arc<dyn Operator>,
+        initial: Initial,
+        term: Option<Term>,
+        options: &Options,
+    ) -> Self {
+        let shared = Shared { space, operator, initial, term, listed: OnceLock::new() };
+        Self { shared: Arc::new(shared), options: options.clone() }
+    }
+
+    /// The number of states.
+    #[must_use]
+    pub fn state_count(&self) -> usize {
+        self.space().len()
+    }
+
+    /// The number of pairs of states with a positive probability from one to the other.
+    #[must_use]
+    pub fn transition_count(&self) -> u64 {
+        self.operator().transition_count()
+    }
+
+    /// The engine that holds the chain: never [`Engine::Auto`].
+    #[must_use]
+    pub fn engine(&self) -> Engine {
+        if self.operator().matrix().is_some() { Engine::Explicit } else { Engine::Factored }
+    }
+
+    /// The names of the states. Their order depends on the engine, but not on the threads.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = String> {
+        (0..self.state_count() as u32).map(|state| self.space().name(state))
+    }
+
+    /// The names of the initial states.
+    pub fn initial_states(&self) -> impl Iterator<Item = String> {
+        self.initial().states.ones().map(|state| self.space().name(state as u32))
+    }
+
+    /// The model's own labels; `"init"` and `"deadlock"` are built in.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.space().labels().iter().map(|name| &**name)
+    }
+
+    /// The names of the model's rewards.
+    pub fn rewards(&self) -> impl Iterator<Item = &str> {
+        self.space().rewards().iter().map(|name| &**name)
+    }
+
+    /// The states that `state` moves to, with their probabilities.
+    ///
+    /// # Errors
+    /// If the chain has no state of that name.
+    pub fn successors(&self, state: &str) -> Result<Vec<(String, BigRational)>> {
+        let row = self.space().rows()(self.find(state)?)?;
+        Ok(row.iter().map(|(to, p)| (self.space().name(*to), number::to_public(p))).collect())
+    }
+
+    /// The same chain, answering under other options: precision, budget, threads, progress.
+    #[must_use]
+    pub fn with_options(&self, options: &Options) -> Self {
+        Self { shared: self.shared.clone(), options: options.clone() }
+    }
+
+    pub(crate) fn space(&self) -> &dyn Space {
+        &*self.shared.space
+    }
+
+    pub(crate) fn operator(&self) -> &dyn Operator {
+        &*self.shared.operator
+    }
+
+    pub(crate) fn initial(&self) -> &Initial {
+        &self.shared.initial
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The expression that the chain was built from, if any.
+    pub(crate) fn term(&self) -> Option<&Term> {
+        self.shared.term.as_ref()
+    }
+
+    /// The number of the state with this name. White space in a name does not count.
+    pub(crate) fn find(&self, name: &str) -> Result<u32> {
+        let position = self.states().position(|other| crate::term::same_name(&other, name));
+        let unknown = || unknown_name("state", name, self.states().take(1000));
+        position.map(|state| state as u32).ok_or_else(unknown)
+    }
+
+    /// The states with a label, the built-in ones included.
+    pub(crate) fn label(&self, label: &str) -> Result<StateSet> {
+        self.count(label, &|parts| parts > 0)
+    }
+
+    /// The states in which the number of parts that carry `label` passes `test`.
+    pub(crate) fn count(
+        &self,
+        label: &str,
+        test: &(dyn Fn(u32) -> bool + Sync),
+    ) -> Result<StateSet> {
+        let mut set = match label {
+            _ if self.labels().any(|own| own == label) => return self.space().count(label, test),
+            "init" => self.initial().states.clone(),
+            "deadlock" => self.operator().deadlocks(),
+            _ => {
+                return Err(unknown_name(
+                    "label",
+                    label,
+                    self.labels().chain(["init", "deadlock"]),
+                ));
+            }
+        };
+        match (test(0), test(1)) {
+            (false, true) => {}
+            (true, false) => set.toggle_range(..),
+            (always, _) => set.set_range(.., always),
+        }
+        Ok(set)
+    }
+
+    pub(crate) fn reward(&self, name: &str) -> Result<Reward> {
+        let known: &[Name] = self.space().rewards();
+        if !known.iter().any(|other| **other == *name) {
+            return Err(unknown_name("reward", name, known));
+        }
+        self.space().reward(name)
+    }
+
+    /// The chain's matrix. The factored engine has none, and lists one (once) only if there are
+    /// at most `most` transitions.
+    pub(crate) fn matrix_within(&self, most: u64) -> Result<Option<&Matrix>> {
+        if let Some(matrix) = self.operator().matrix() {
+            return Ok(Some(matrix));
+        }
+        if self.transition_count() > most {
+            return Ok(None);
+        }
+        if let Some(matrix) = self.shared.listed.get() {
+            return Ok(Some(matrix));
+        }
+        let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        let mut rows = self.space().rows();
+        for state in 0..self.state_count() as u32 {
+            if state % 256 == 0 {
+                self.options.tick(
+                    "listing transitions",
+                    state.into(),
+                    Some(self.state_count() as u64),
+                )?;
+            }
+            for (target, probability) in rows(state)? {
+                columns.push(target);
+                values.push(number::nearest(&probability));
+            }
+            starts.push(columns.len());
+        }
+        Ok(Some(self.shared.listed.get_or_init(|| Matrix::new(starts, columns, values, ROUNDOFF))))
+    }
+}
+
+impl fmt::Debug for Chain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Chain")
+            .field("states", &self.state_count())
+            .field("engine", &self.engine())
+            .finish_non_exhaustive()
+    }
+}

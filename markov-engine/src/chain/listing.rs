@@ -1,0 +1,176 @@
+//! A chain given by lists, with no network behind it: one read from a file, or a quotient.
+
+use super::{Chain, Initial, Matrix, Reward, Row, RowReader, Space, StateSet, Step};
+use crate::base::number::{self, ROUNDOFF};
+use crate::base::{Error, Options, Rational, Result, unknown_name};
+use crate::term::{Name, Observed, Predicate, State};
+use std::any::TypeId;
+use std::sync::Arc;
+
+/// The makings of a chain. Each row has positive weights and ascending targets, and is not empty;
+/// it is divided by its sum, so it need not sum to 1.
+pub(crate) struct Listing {
+    /// Row i is `starts[i]..starts[i + 1]` of `targets` and `weights`.
+    pub(crate) starts: Vec<usize>,
+    pub(crate) targets: Vec<u32>,
+    /// Positions in `distinct`.
+    pub(crate) weights: Vec<u32>,
+    pub(crate) distinct: Vec<Rational>,
+    /// Empty when the states go by their numbers.
+    pub(crate) names: Vec<String>,
+    /// For each label, the states in which at least 1, 2, ... parts carry it. A `deadlock` here
+    /// wins over the built-in one.
+    pub(crate) labels: Vec<(Name, Vec<StateSet>)>,
+    pub(crate) rewards: Vec<(Name, Reward)>,
+}
+
+impl Listing {
+    /// A listing with these rows, and no names, labels or rewards.
+    pub(crate) fn from_rows(rows: impl IntoIterator<Item = Row>) -> Self {
+        let (mut starts, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new());
+        let mut distinct = crate::base::Interner::default();
+        for row in rows {
+            for (target, weight) in row {
+                targets.push(target);
+                weights.push(distinct.intern(weight));
+            }
+            starts.push(targets.len());
+        }
+        let distinct = distinct.into_values();
+        Self {
+            starts,
+            targets,
+            weights,
+            distinct,
+            names: Vec::new(),
+            labels: Vec::new(),
+            rewards: Vec::new(),
+        }
+    }
+
+    /// The chain. It keeps every state, reachable or not, under its number.
+    pub(crate) fn into_chain(self, initial: Initial, options: &Options) -> Chain {
+        let Self { starts, targets, weights, distinct, names, labels, rewards } = self;
+        let floats: Vec<f64> = distinct.iter().map(number::nearest).collect();
+        let mut values: Vec<f64> = weights.iter().map(|&weight| floats[weight as usize]).collect();
+        for span in starts.windows(2).map(|pair| pair[0]..pair[1]) {
+            let values = &mut values[span.clone()];
+            if !super::matrix::normalise(values) {
+                let exact = normalised(&weights[span], &distinct);
+                values.iter_mut().zip(exact).for_each(|(value, p)| *value = number::nearest(&p));
+            }
+        }
+        let error = 2.0 * ROUNDOFF + super::matrix::NORMALISING_ERROR;
+        let matrix = Arc::new(Matrix::new(starts, targets, values, error));
+        let (label_names, labels) = labels.into_iter().unzip();
+        let (reward_names, rewards) = rewards.into_iter().unzip();
+        let space = Listed {
+            matrix: matrix.clone(),
+            weights,
+            distinct,
+            names,
+            label_names,
+            labels,
+            reward_names,
+            rewards,
+        };
+        Chain::new(Arc::new(space), matrix, initial, None, options)
+    }
+}
+
+fn normalised<'a>(
+    weights: &'a [u32],
+    distinct: &'a [Rational],
+) -> impl Iterator<Item = Rational> + 'a {
+    let weights = weights.iter().map(|&weight| &distinct[weight as usize]);
+    let total = weights.clone().fold(Rational::ZERO, |total, weight| total + weight);
+    weights.map(move |weight| if total.is_one() { weight.clone() } else { weight / &total })
+}
+
+struct Listed {
+    matrix: Arc<Matrix>,
+    weights: Vec<u32>,
+    distinct: Vec<Rational>,
+    names: Vec<String>,
+    label_names: Vec<Name>,
+    labels: Vec<Vec<StateSet>>,
+    reward_names: Vec<Name>,
+    rewards: Vec<Reward>,
+}
+
+impl Listed {
+    fn row(&self, state: u32) -> Row {
+        let probabilities = normalised(&self.weights[self.matrix.span(state)], &self.distinct);
+        self.matrix.row(state).0.iter().copied().zip(probabilities).collect()
+    }
+
+    fn carriers(&self, label: &str) -> Result<impl Fn(usize) -> u32> {
+        let position = self.label_names.iter().position(|name| **name == *label);
+        let sets = &self.labels
+            [position.ok_or_else(|| unknown_name("label", label, &self.label_names))?];
+        Ok(move |state: usize| sets.iter().filter(|set| set[state]).count() as u32)
+    }
+}
+
+impl Observed for (&Listed, u32) {
+    fn count(&self, label: &str) -> Result<u32> {
+        Ok(self.0.carriers(label)?(self.1 as usize))
+    }
+
+    fn names(&self) -> Vec<String> {
+        vec![self.0.name(self.1)]
+    }
+
+    fn has_type(&self, _: TypeId) -> bool {
+        false
+    }
+}
+
+impl Space for Listed {
+    fn len(&self) -> usize {
+        self.matrix.len()
+    }
+
+    fn name(&self, state: u32) -> String {
+        self.names.get(state as usize).cloned().unwrap_or_else(|| state.to_string())
+    }
+
+    fn labels(&self) -> &[Name] {
+        &self.label_names
+    }
+
+    fn rewards(&self) -> &[Name] {
+        &self.reward_names
+    }
+
+    fn count(&self, label: &str, test: &(dyn Fn(u32) -> bool + Sync)) -> Result<StateSet> {
+        let carriers = self.carriers(label)?;
+        let mut set = StateSet::with_capacity(self.len());
+        set.extend((0..self.len()).filter(|&state| test(carriers(state))));
+        Ok(set)
+    }
+
+    fn select(&self, condition: &Predicate) -> Result<StateSet> {
+        let mut set = StateSet::with_capacity(self.len());
+        for state in 0..self.len() {
+            set.set(state, State::lend(&[], &(self, state as u32), &**condition)?);
+        }
+        Ok(set)
+    }
+
+    fn reward(&self, name: &str) -> Result<Reward> {
+        let position = self.reward_names.iter().position(|other| **other == *name);
+        let position = position.ok_or_else(|| unknown_name("reward", name, &self.reward_names))?;
+        Ok(self.rewards[position].clone())
+    }
+
+    fn rows(&self) -> RowReader<'_> {
+        Box::new(|state| Ok(self.row(state)))
+    }
+
+    fn step(&self, from: u32, to: u32) -> Result<Step> {
+        let entry = self.row(from).into_iter().find(|&(target, _)| target == to);
+        let (_, probability) = entry.ok_or_else(|| Error::model("there is no such transition"))?;
+        Ok(Step::plain(self.name(to), probability))
+    }
+}

@@ -1,0 +1,1 @@
+//! Paths that show why a condition can hold.

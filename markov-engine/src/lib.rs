@@ -1,0 +1,18 @@
+//! The untyped engine behind `markov-algebra`. Depend on that crate, not on this one: only what it
+//! re-exports is stable.
+//!
+//! Data and imports go one way: [`term`] → [`network`] → [`chain`] → answers, files and pictures.
+
+pub mod answer;
+pub mod base;
+pub mod chain;
+#[cfg(feature = "draw")]
+pub mod draw;
+pub mod explain;
+pub mod files;
+pub mod inspect;
+pub mod network;
+pub mod query;
+pub mod reduce;
+pub mod simulate;
+pub mod term;

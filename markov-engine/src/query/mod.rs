@@ -1,0 +1,1 @@
+//! Queries: PCTL as a tree, built by typed functions or read from text.

@@ -1,0 +1,1 @@
+//! Seeded simulation straight from the network.

@@ -1,0 +1,27 @@
+//! Terms: expressions of the algebra, as immutable trees. Composing multiplies nothing out.
+//!
+//! Building a term never fails. A fault (a negative weight, `...0`) is kept in the term and comes
+//! out of whatever evaluates it.
+
+mod constants;
+mod node;
+mod operations;
+mod rules;
+mod shape;
+mod start;
+mod state;
+mod store;
+mod table;
+
+pub use constants::{ParallelWire, SequentialWire};
+pub(crate) use node::{Annotation, Kind, Vocabulary};
+pub use node::{Interfaces, Name, Term};
+pub use operations::Operation;
+pub use rules::{Moves, Rules, StateValue};
+pub(crate) use shape::{Ranges, Signals};
+pub use shape::{Shape, Signal};
+pub use start::Start;
+pub(crate) use state::{Observed, Part, same_name};
+pub use state::{Predicate, State};
+pub(crate) use store::{Definition, Earnings, Move, Side, Store};
+pub use table::{Table, Transition};

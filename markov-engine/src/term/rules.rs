@@ -1,0 +1,253 @@
+//! A component whose states are Rust values and whose moves are computed when a state is reached.
+
+use super::{
+    Definition, Interfaces, Kind, Move, Name, Ranges, Side, Signal, Signals, Start, Store, Term,
+    Vocabulary,
+};
+use crate::base::{Error, Interner, Rational, Result, Weight, guarded, unknown_name};
+use std::any::{Any, TypeId};
+use std::{hash::Hash, sync::Arc};
+
+/// The most moves out of one state of one component.
+const MAX_MOVES: usize = 10_000_000;
+
+/// What the engine needs of a state.
+pub trait StateValue: Clone + Eq + Hash + Send + Sync + 'static {}
+impl<S: Clone + Eq + Hash + Send + Sync + 'static> StateValue for S {}
+
+/// A function of a state.
+type Of<S, T> = Box<dyn Fn(&S) -> T + Send + Sync>;
+type Generator<S> = Box<dyn Fn(&S, &mut Moves<'_, S>) + Send + Sync>;
+
+/// The definition of a component over states of type `S`.
+pub struct Rules<S> {
+    /// Where the user wrote it, as `file:line`.
+    pub origin: String,
+    /// Its interfaces, with the ranges of its integer alphabets.
+    pub interfaces: Interfaces,
+    /// All of its states, if they are known beforehand.
+    pub listed: Option<Vec<S>>,
+    /// Whether it is a Par(ρ), whose one state has no place in the name of a composite state.
+    pub relation: bool,
+    /// Where it starts.
+    pub start: Start<S>,
+    /// The state of each top hook, by the hook's number.
+    pub top: Vec<S>,
+    /// The state of each bottom hook, by the hook's number.
+    pub bottom: Vec<S>,
+    /// The user's name for a state.
+    pub name: Of<S, String>,
+    /// Lists the moves out of a state.
+    pub moves: Generator<S>,
+    /// Each label, with how many parts carry it (0 or 1 for a plain component).
+    pub labels: Vec<(Name, Of<S, u32>)>,
+    /// The state rewards. Those of one name add up.
+    pub rewards: Vec<(Name, Of<S, Weight>)>,
+    /// The names of the rewards that moves earn.
+    pub move_rewards: Vec<Name>,
+    /// Conditions that every reached state must meet, each with its source text.
+    pub invariants: Vec<(String, Of<S, bool>)>,
+}
+
+/// Collects the moves out of one state.
+pub struct Moves<'a, S> {
+    rules: &'a Rules<S>,
+    ranges: &'a Ranges,
+    states: &'a mut Interner<S>,
+    out: &'a mut Vec<Move>,
+    room: usize,
+    /// Whether the last move given was kept, so that its rewards are too.
+    kept: bool,
+    fault: Option<Error>,
+}
+
+impl<S: StateValue> Moves<'_, S> {
+    /// Adds a move. One of weight 0 is no move, and its target and signals are not looked at.
+    #[inline]
+    pub fn add(&mut self, target: S, left: &Signal, right: &Signal, weight: Weight) {
+        self.kept = false;
+        match self.checked(left, right, weight) {
+            Ok(None) => {}
+            Ok(Some((signals, weight))) => {
+                let target = self.states.intern(target);
+                self.out.push(Move { signals, target, weight, earnings: Vec::new() });
+                self.kept = true;
+            }
+            Err(error) => {
+                let target = (self.rules.name)(&target);
+                self.fail(error.within(format_args!("on the move to {target}")));
+            }
+        }
+    }
+
+    #[inline]
+    fn checked(
+        &mut self,
+        left: &Signal,
+        right: &Signal,
+        weight: Weight,
+    ) -> Result<Option<(Signals, Rational)>> {
+        if self.room == 0 {
+            // Unwinding is the only way out of an endless loop in the user's code.
+            self.fail(Error::limit(format!("there are more than {MAX_MOVES} moves")));
+            std::panic::resume_unwind(Box::new(()));
+        }
+        self.room -= 1;
+        let weight = weight.unsigned("the weight")?;
+        if weight.is_zero() {
+            return Ok(None);
+        }
+        let mut signals = Signals::new();
+        self.rules.interfaces.left.encode(left, self.ranges, &mut signals)?;
+        self.rules.interfaces.right.encode(right, self.ranges, &mut signals)?;
+        Ok(Some((signals, weight)))
+    }
+
+    /// Makes the last move earn `amount` of a reward that is named in [`Rules::move_rewards`].
+    pub fn earn(&mut self, reward: &str, amount: Weight) {
+        let known = &self.rules.move_rewards;
+        let Some(name) = known.iter().find(|name| ***name == *reward) else {
+            return self.fail(unknown_name("transition reward", reward, known));
+        };
+        if let (true, Some(last)) = (self.kept, self.out.last_mut()) {
+            match amount.signed("the reward") {
+                Ok(amount) if amount.is_zero() => {}
+                Ok(amount) => last.earnings.push((name.clone(), amount)),
+                Err(error) => self.fail(error),
+            }
+        }
+    }
+
+    /// Makes the evaluation fail with the first such error.
+    pub fn fail(&mut self, error: Error) {
+        self.fault.get_or_insert(error);
+    }
+}
+
+impl<S: StateValue> Rules<S> {
+    /// A component with no hooks, labels or rewards.
+    pub fn new(
+        origin: &str,
+        interfaces: Interfaces,
+        start: Start<S>,
+        name: impl Fn(&S) -> String + Send + Sync + 'static,
+        moves: impl Fn(&S, &mut Moves<'_, S>) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            origin: origin.to_owned(),
+            interfaces,
+            listed: None,
+            relation: false,
+            start,
+            top: Vec::new(),
+            bottom: Vec::new(),
+            name: Box::new(name),
+            moves: Box::new(moves),
+            labels: Vec::new(),
+            rewards: Vec::new(),
+            move_rewards: Vec::new(),
+            invariants: Vec::new(),
+        }
+    }
+
+    /// The component as a term.
+    pub fn into_term(self) -> Term {
+        let mut checked = self.start.clone().checked().map(|_| self.interfaces.clone());
+        let Interfaces { top, bottom, .. } = &self.interfaces;
+        if (self.top.len(), self.bottom.len()) != (top.hook_count(), bottom.hook_count()) {
+            checked = Err(Error::model("every hook must point to one state"));
+        }
+        let checked =
+            checked.map_err(|e| e.within(format_args!("in the automaton at {}", self.origin)));
+        Term::new(Kind::Leaf(Arc::new(self)), Vec::new(), |_| checked)
+    }
+}
+
+impl<S: StateValue> Definition for Rules<S> {
+    fn vocabulary(&self) -> Vocabulary {
+        let rewards = self.rewards.iter().map(|(name, _)| name).chain(&self.move_rewards);
+        Vocabulary {
+            labels: self.labels.iter().map(|(name, _)| name.clone()).collect(),
+            rewards: rewards.cloned().collect(),
+            types: vec![TypeId::of::<S>()],
+            ranges: Ranges::default(),
+        }
+    }
+
+    fn origin(&self) -> &str {
+        &self.origin
+    }
+
+    fn listed(&self) -> Option<usize> {
+        self.listed.as_ref().map(Vec::len)
+    }
+
+    fn is_relation(&self) -> bool {
+        self.relation
+    }
+
+    fn open(self: Arc<Self>, ranges: &Ranges) -> Box<dyn Store> {
+        let mut states = Interner::default();
+        for state in self.listed.iter().flatten() {
+            states.intern(state.clone());
+        }
+        Box::new(Met { rules: self, ranges: ranges.clone(), states })
+    }
+}
+
+/// The states of a component that have been met.
+struct Met<S> {
+    rules: Arc<Rules<S>>,
+    ranges: Ranges,
+    states: Interner<S>,
+}
+
+impl<S: StateValue> Store for Met<S> {
+    fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    fn start(&mut self) -> Result<Start<u32, Rational>> {
+        let start = self.rules.start.try_map(|state| Ok(self.states.intern(state.clone())))?;
+        Ok(start.checked()?.merged())
+    }
+
+    fn hook(&mut self, side: Side, hook: usize) -> u32 {
+        let hooks = if side == Side::Top { &self.rules.top } else { &self.rules.bottom };
+        self.states.intern(hooks[hook].clone())
+    }
+
+    fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()> {
+        let Self { rules, ranges, states } = self;
+        let state = states[state].clone();
+        let mut moves =
+            Moves { rules, ranges, states, out, room: MAX_MOVES, kept: false, fault: None };
+        let ran = guarded(|| match rules.invariants.iter().find(|(_, holds)| !holds(&state)) {
+            Some((text, _)) => {
+                moves.fail(Error::model(format!("the invariant `{text}` does not hold")))
+            }
+            None => (rules.moves)(&state, &mut moves),
+        });
+        moves.fault.map_or(ran, Err)
+    }
+
+    fn name(&self, state: u32) -> String {
+        (self.rules.name)(&self.states[state])
+    }
+
+    fn value(&self, state: u32) -> &dyn Any {
+        &self.states[state]
+    }
+
+    fn count(&self, state: u32, label: &str) -> Result<u32> {
+        let labels = self.rules.labels.iter().filter(|(name, _)| **name == *label);
+        guarded(|| labels.map(|(_, count)| count(&self.states[state])).max().unwrap_or(0))
+    }
+
+    fn reward(&self, state: u32, name: &str) -> Result<Rational> {
+        let mut rewards = self.rules.rewards.iter().filter(|(other, _)| **other == *name);
+        rewards.try_fold(Rational::ZERO, |sum, (_, reward)| {
+            Ok(sum + guarded(|| reward(&self.states[state]))?.signed("the reward")?)
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! A state of a whole system, as the user's conditions see it.
+
+use crate::base::{Error, ErrorKind, Result, guarded};
+use std::any::{Any, TypeId, type_name};
+use std::cell::OnceCell;
+use std::{fmt, sync::Arc};
+
+/// A condition on the states of a whole system.
+pub type Predicate = Arc<dyn Fn(&State<'_>) -> bool + Send + Sync>;
+
+/// The state of one component.
+pub(crate) type Part<'a> = &'a dyn Any;
+
+/// What stands behind a [`State`].
+pub(crate) trait Observed {
+    /// How many parts carry `label`; an error if the model has no such label.
+    fn count(&self, label: &str) -> Result<u32>;
+
+    /// The entries of the state's tuple.
+    fn names(&self) -> Vec<String>;
+
+    /// Whether any component of the model has states of this type.
+    fn has_type(&self, id: TypeId) -> bool;
+}
+
+/// A state of a whole system, lent to a condition or a reward. It prints as the paper's tuple.
+///
+/// Asking for a label or a type that the model does not have makes the query fail with an error,
+/// whatever the condition returns.
+pub struct State<'a> {
+    parts: &'a [Part<'a>],
+    observed: &'a dyn Observed,
+    fault: OnceCell<Error>,
+}
+
+impl<'a> State<'a> {
+    /// Runs the user's `code` on a state.
+    #[inline]
+    pub(crate) fn lend<T>(
+        parts: &'a [Part<'a>],
+        observed: &'a dyn Observed,
+        code: impl FnOnce(&State<'_>) -> T,
+    ) -> Result<T> {
+        let state = State { parts, observed, fault: OnceCell::new() };
+        let result = guarded(|| code(&state));
+        match state.fault.get() {
+            Some(error) => Err(error.clone()),
+            None => result.map_err(|error| error.within(format_args!("in the state {state}"))),
+        }
+    }
+
+    /// The tuple with these entries: `(1, free)`, or `1` for one entry.
+    pub(crate) fn tuple(mut entries: Vec<String>) -> String {
+        match entries.len() {
+            0 => "*".to_owned(),
+            1 => entries.remove(0),
+            _ => format!("({})", entries.join(", ")),
+        }
+    }
+
+    /// The states of the components whose state is a `T`, from left to right.
+    #[inline]
+    pub fn parts<T: Any>(&self) -> impl DoubleEndedIterator<Item = &'a T> + Clone + use<'a, T> {
+        if !self.observed.has_type(TypeId::of::<T>()) {
+            let message = format!("no component has states of the type `{}`", type_name::<T>());
+            self.fault.get_or_init(|| Error::new(ErrorKind::UnknownName, message));
+        }
+        self.parts.iter().filter_map(|part| part.downcast_ref())
+    }
+
+    /// The name of each component's state, from left to right.
+    #[must_use]
+    pub fn names(&self) -> Vec<String> {
+        self.observed.names()
+    }
+
+    /// How many parts carry `label`.
+    #[must_use]
+    pub fn count(&self, label: &str) -> usize {
+        self.observed.count(label).unwrap_or_else(|error| {
+            self.fault.get_or_init(|| error);
+            0
+        }) as usize
+    }
+
+    /// Whether some part carries `label`.
+    #[must_use]
+    pub fn holds(&self, label: &str) -> bool {
+        self.count(label) > 0
+    }
+}
+
+impl fmt::Display for State<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Self::tuple(self.names()))
+    }
+}
+
+impl fmt::Debug for State<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Whether two names of states or signals are the same but for white space.
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    let letters = |name| str::chars(name).filter(|c| !c.is_whitespace());
+    letters(a).eq(letters(b))
+}

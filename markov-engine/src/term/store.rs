@@ -1,0 +1,57 @@
+//! A leaf with its state type erased, so that nothing past this point is generic.
+
+use super::{Name, Ranges, Signals, Start, Vocabulary};
+use crate::base::{Rational, Result};
+use std::any::Any;
+use std::sync::Arc;
+
+/// The transition rewards of one move. A name that occurs twice earns the sum.
+pub(crate) type Earnings = Vec<(Name, Rational)>;
+
+/// A transition out of some state. Its weight is positive.
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    /// The signal on each left wire, then on each right wire.
+    pub(crate) signals: Signals,
+    pub(crate) target: u32,
+    pub(crate) weight: Rational,
+    pub(crate) earnings: Earnings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Top,
+    Bottom,
+}
+
+/// The immutable description of a leaf.
+pub(crate) trait Definition: Send + Sync {
+    fn vocabulary(&self) -> Vocabulary;
+
+    /// Where the user wrote it, as `file:line`.
+    fn origin(&self) -> &str;
+
+    /// The number of states, if they are listed. They are numbered from 0 in their order.
+    fn listed(&self) -> Option<usize>;
+
+    /// Whether it is a Par(ρ), whose one state has no place in the name of a composite state.
+    fn is_relation(&self) -> bool;
+
+    fn open(self: Arc<Self>, ranges: &Ranges) -> Box<dyn Store>;
+}
+
+/// The states of a leaf that one evaluation has met, numbered as they come.
+pub(crate) trait Store: Send + Sync {
+    fn len(&self) -> usize;
+    fn start(&mut self) -> Result<Start<u32, Rational>>;
+    fn hook(&mut self, side: Side, hook: usize) -> u32;
+
+    /// Appends the moves out of `state`.
+    fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()>;
+    fn name(&self, state: u32) -> String;
+    fn value(&self, state: u32) -> &dyn Any;
+
+    /// How many parts carry the label: 0 or 1, unless the leaf stands for a composite.
+    fn count(&self, state: u32, label: &str) -> Result<u32>;
+    fn reward(&self, state: u32, name: &str) -> Result<Rational>;
+}

@@ -1,0 +1,124 @@
+//! A component whose states and transitions are listed. Its faults are found at once, also those
+//! in states that are never reached.
+
+use super::{Interfaces, Name, Rules, Signal, Start, Term};
+use crate::base::{Error, Interner, Result, Weight};
+
+/// A listed transition between states given by their positions.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    /// The source.
+    pub from: usize,
+    /// The target.
+    pub to: usize,
+    /// The left signal.
+    pub left: Signal,
+    /// The right signal.
+    pub right: Signal,
+    /// The weight.
+    pub weight: Weight,
+    /// The rewards that it earns.
+    pub rewards: Vec<(Name, Weight)>,
+}
+
+/// The definition of a listed component. States are given by their positions in `states`.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// Where the user wrote it, as `file:line`.
+    pub origin: String,
+    /// Its interfaces.
+    pub interfaces: Interfaces,
+    /// The names of the states.
+    pub states: Vec<String>,
+    /// Where it starts.
+    pub start: Start<usize>,
+    /// The state of each top hook, by the hook's number.
+    pub top: Vec<usize>,
+    /// The state of each bottom hook, by the hook's number.
+    pub bottom: Vec<usize>,
+    /// The transitions.
+    pub transitions: Vec<Transition>,
+    /// Each label with its states. A state listed k times stands for k parts that carry it.
+    pub labels: Vec<(Name, Vec<usize>)>,
+    /// Each state reward with its amounts.
+    pub rewards: Vec<(Name, Vec<(usize, Weight)>)>,
+}
+
+/// A listed state. The type is private so that no condition mistakes it for the user's `usize`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Listed(usize);
+
+impl Table {
+    /// A component that starts in its first state and has nothing else yet.
+    pub fn new(origin: &str, interfaces: Interfaces, states: Vec<String>) -> Self {
+        Self {
+            origin: origin.to_owned(),
+            interfaces,
+            states,
+            start: Start::States(vec![0]),
+            top: Vec::new(),
+            bottom: Vec::new(),
+            transitions: Vec::new(),
+            labels: Vec::new(),
+            rewards: Vec::new(),
+        }
+    }
+
+    /// The component as a term.
+    pub fn into_term(self) -> Term {
+        let place = format!("in the automaton at {}", self.origin);
+        self.into_rules().map_or_else(|error| Term::faulty(error.within(place)), Rules::into_term)
+    }
+
+    fn into_rules(self) -> Result<Rules<Listed>> {
+        let Self { states, .. } = self;
+        let count = states.len();
+        let listed = |&state: &usize| {
+            let missing = || Error::model(format!("there is no state at position {state}"));
+            (state < count).then_some(Listed(state)).ok_or_else(missing)
+        };
+        let mut move_rewards = Interner::default();
+        let mut rows: Vec<Vec<Transition>> = vec![Vec::new(); count];
+        for transition in self.transitions {
+            let (from, to) = (listed(&transition.from)?.0, listed(&transition.to)?.0);
+            let place =
+                |e: Error| e.within(format_args!("on the move {} -> {}", states[from], states[to]));
+            transition.weight.clone().unsigned("the weight").map_err(place)?;
+            for (name, amount) in &transition.rewards {
+                amount.clone().signed("the reward").map_err(place)?;
+                move_rewards.intern(name.clone());
+            }
+            rows[from].push(transition);
+        }
+        let start = self.start.try_map(listed)?;
+        let name = move |state: &Listed| states[state.0].clone();
+        let mut rules =
+            Rules::new(&self.origin, self.interfaces, start, name, move |state, moves| {
+                for transition in &rows[state.0] {
+                    let Transition { to, left, right, weight, rewards, .. } = transition;
+                    moves.add(Listed(*to), left, right, weight.clone());
+                    rewards.iter().for_each(|(name, amount)| moves.earn(name, amount.clone()));
+                }
+            });
+        rules.listed = Some((0..count).map(Listed).collect());
+        rules.top = self.top.iter().map(listed).collect::<Result<_>>()?;
+        rules.bottom = self.bottom.iter().map(listed).collect::<Result<_>>()?;
+        rules.move_rewards = move_rewards.into_values();
+        for (name, carriers) in self.labels {
+            let mut counts = vec![0_u32; count];
+            for state in &carriers {
+                counts[listed(state)?.0] += 1;
+            }
+            rules.labels.push((name, Box::new(move |state| counts[state.0])));
+        }
+        for (name, amounts) in self.rewards {
+            let mut totals = vec![Weight::from(0); count];
+            for (state, amount) in amounts {
+                let total = &mut totals[listed(&state)?.0];
+                *total = amount + &*total;
+            }
+            rules.rewards.push((name, Box::new(move |state| totals[state.0].clone())));
+        }
+        Ok(rules)
+    }
+}

@@ -1,0 +1,1 @@
+//! The typed algebra of markov-algebra.

@@ -1,0 +1,3 @@
+//! The language: types, operations and macros.
+
+pub(crate) mod prelude {}
