@@ -1,0 +1,206 @@
+//! What a query gives back.
+
+use crate::base::Result;
+use crate::chain::Chain;
+use num_rational::BigRational;
+use std::fmt;
+
+/// A float with bounds that contain the true value, rounding included.
+///
+/// It prints as its value, and takes a precision as a float does: `{:.3}`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    lower: f64,
+    upper: f64,
+}
+
+impl Estimate {
+    pub(super) fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    /// The middle of the bounds. It is infinite only if the true value is.
+    #[must_use]
+    pub fn value(&self) -> f64 {
+        self.lower.midpoint(self.upper)
+    }
+
+    /// The true value is at least this.
+    #[must_use]
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// The true value is at most this.
+    #[must_use]
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+}
+
+impl fmt::Display for Estimate {
+    /// With no precision given, the shortest decimal within the bounds.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.value();
+        if f.precision().is_some() {
+            return value.fmt(f);
+        }
+        let shortest = (0..17)
+            .filter_map(|digits| format!("{value:.digits$e}").parse().ok())
+            .find(|rounded| (self.lower..=self.upper).contains(rounded))
+            .unwrap_or(value);
+        if self.lower == 0.0 && self.upper > 0.0 {
+            f.pad(&format!("<={:.0e}", 2.0 * self.upper))
+        } else if shortest == 0.0 || (1e-5..1e16).contains(&shortest.abs()) {
+            shortest.fmt(f)
+        } else {
+            fmt::LowerExp::fmt(&shortest, f)
+        }
+    }
+}
+
+/// An exact answer: a fraction, or infinity. It prints as `19/60`, `12`, `inf` or `-inf`, and
+/// compares with a fraction.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Exact(pub(super) Extended<BigRational>);
+
+/// A number or an infinity, in their order.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Extended<T> {
+    Least,
+    Finite(T),
+    Greatest,
+}
+
+impl Exact {
+    /// The fraction, unless the value is infinite.
+    #[must_use]
+    pub fn fraction(&self) -> Option<&BigRational> {
+        match &self.0 {
+            Extended::Finite(fraction) => Some(fraction),
+            _ => None,
+        }
+    }
+
+    /// Whether the value is infinite, of either sign.
+    #[must_use]
+    pub fn is_infinite(&self) -> bool {
+        self.fraction().is_none()
+    }
+
+    /// The nearest float.
+    #[must_use]
+    pub fn to_f64(&self) -> f64 {
+        use crate::base::number::{from_public_integer, nearest};
+        match &self.0 {
+            Extended::Least => f64::NEG_INFINITY,
+            Extended::Finite(value) => {
+                nearest(&(from_public_integer(value.numer()) / from_public_integer(value.denom())))
+            }
+            Extended::Greatest => f64::INFINITY,
+        }
+    }
+}
+
+impl PartialEq<BigRational> for Exact {
+    fn eq(&self, other: &BigRational) -> bool {
+        self.fraction() == Some(other)
+    }
+}
+
+impl PartialEq<Exact> for BigRational {
+    fn eq(&self, other: &Exact) -> bool {
+        other == self
+    }
+}
+
+impl fmt::Display for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Extended::Finite(fraction) => fraction.fmt(f),
+            _ => self.to_f64().fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The answer to a question of yes or no.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(clippy::exhaustive_enums, reason = "there is no fourth answer")]
+pub enum Verdict {
+    /// It holds.
+    True,
+    /// It does not hold.
+    False,
+    /// A threshold lies inside the bounds, and settling it exactly would cost too much.
+    TooClose,
+}
+
+impl Verdict {
+    /// Whether it holds, or `None` if that is too close to call.
+    #[must_use]
+    pub fn decided(self) -> Option<bool> {
+        (self != Self::TooClose).then_some(self == Self::True)
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["true", "false", "too close to call"][*self as usize])
+    }
+}
+
+/// An answer for each state of a chain, in the order of [`Chain::states`]. It prints one state a
+/// line.
+#[derive(Clone)]
+pub struct ByState<T> {
+    chain: Chain,
+    values: Vec<T>,
+}
+
+impl<T> ByState<T> {
+    pub(super) fn new(chain: &Chain, values: Vec<T>) -> Self {
+        Self { chain: chain.clone(), values }
+    }
+
+    /// The answer in the state with this name. It searches the names, so use [`ByState::iter`]
+    /// for many states.
+    ///
+    /// # Errors
+    /// If the chain has no such state.
+    pub fn get(&self, state: &str) -> Result<&T> {
+        Ok(&self.values[self.chain.find(state)? as usize])
+    }
+
+    /// Each state's name, with its answer.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (String, &T)> {
+        self.chain.states().zip(&self.values)
+    }
+
+    /// The answers without the names.
+    #[must_use]
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for ByState<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.iter().try_for_each(|(state, value)| {
+            write!(f, "{state}: ")?;
+            value.fmt(f)?;
+            writeln!(f)
+        })
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for ByState<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}
