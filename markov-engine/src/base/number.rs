@@ -33,6 +33,17 @@ pub(crate) fn is_negative(value: &Rational) -> bool {
     *value.numerator() < IBig::ZERO
 }
 
+/// Replaces each run of entries that have one key by their sum.
+pub(crate) fn add_up<K: PartialEq>(entries: &mut Vec<(K, Rational)>) {
+    entries.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            kept.1 += &next.1;
+        }
+        same
+    });
+}
+
 /// Reads `3`, `-2/7`, `0.02` or `1e-17` exactly. The error is a phrase about the text.
 pub(crate) fn parse(text: &str) -> Result<Rational, &'static str> {
     let Some((numerator, denominator)) = text.split_once('/') else {

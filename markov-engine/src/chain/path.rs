@@ -1,7 +1,10 @@
 //! A run of a chain, told in the user's names.
 
 use crate::base::number::{self, Rational};
+use crate::base::{Error, ErrorKind, Result};
+use crate::network::{LocalStep, Network, Stepper};
 use num_rational::BigRational;
+use std::collections::BTreeMap;
 use std::fmt;
 
 /// One step of a [`Path`].
@@ -17,6 +20,68 @@ impl Step {
     /// A step of a chain that has no parts.
     pub(crate) fn plain(state: String, probability: Rational) -> Self {
         Self { state, probability, moved: Vec::new(), signals: Vec::new() }
+    }
+
+    /// The transition between two states of a network, told by its heaviest joint move.
+    pub(crate) fn between(
+        network: &Network,
+        stepper: &mut Stepper,
+        from: &[u32],
+        to: &[u32],
+    ) -> Result<Self> {
+        if stepper.load(network, from) == 0.0 {
+            return Ok(Self::plain(network.name(to), Rational::ONE));
+        }
+        // From each node on: the weight of all moves, of those to `to`, and of the heaviest of these.
+        let mut sums = vec![[const { Rational::ONE }; 3]; stepper.node_count()];
+        let mut best = vec![None; stepper.node_count()];
+        for (level, plan) in network.levels.iter().enumerate().rev() {
+            for node in stepper.layer(level) {
+                let [mut all, mut hits, mut heaviest] = [const { Rational::ZERO }; 3];
+                for &(step, next) in stepper.edges(node) {
+                    let weight = network.local(plan.component).weight(step.index);
+                    let [onward, hit, heavy] =
+                        sums[next as usize].each_ref().map(|sum| sum * weight);
+                    all += onward;
+                    if step.target == to[plan.component] {
+                        hits += hit;
+                        if heavy > heaviest {
+                            (heaviest, best[node]) = (heavy, Some((step, next)));
+                        }
+                    }
+                }
+                sums[node] = [all, hits, heaviest];
+            }
+        }
+        let path = std::iter::successors(best[0], |&(_, next)| best[next as usize]);
+        let path: Vec<LocalStep> = path.map(|(step, _)| step).collect();
+        Self::of_move(network, from, to, &path, &sums[0][1] / &sums[0][0])
+    }
+
+    /// The step made by a joint move, which has one local step for each level.
+    pub(crate) fn of_move(
+        network: &Network,
+        from: &[u32],
+        to: &[u32],
+        path: &[LocalStep],
+        probability: Rational,
+    ) -> Result<Self> {
+        let mut wires: BTreeMap<usize, (u64, Vec<usize>)> = BTreeMap::new();
+        for (plan, step) in network.levels.iter().zip(path) {
+            let signals = network.local(plan.component).signals(step.index);
+            for (&wire, &signal) in network.components[plan.component].wires.iter().zip(signals) {
+                wires.entry(wire).or_insert((signal, Vec::new())).1.push(plan.component);
+            }
+        }
+        let signals = wires
+            .iter()
+            .map(|(&wire, (signal, ends))| network.describe_signal(wire, *signal, ends));
+        let moved = (0..from.len()).filter(|&part| from[part] != to[part]).map(|part| {
+            let name = |locals: &[u32]| network.part_name(part, locals[part]);
+            (network.components[part].name.clone(), name(from), name(to))
+        });
+        let signals = signals.filter_map(Result::transpose).collect::<Result<_>>()?;
+        Ok(Self { state: network.name(to), probability, moved: moved.collect(), signals })
     }
 
     /// The state that the step ends in.
@@ -83,4 +148,25 @@ impl fmt::Display for Path {
         }
         Ok(())
     }
+}
+
+/// The error for a state with no move, which ends the shortest path through `states`.
+pub(super) fn dead_end(network: &Network, states: &[Vec<u32>]) -> Error {
+    const SHOWN: usize = 200;
+    let (skipped, mut stepper) = (states.len().saturating_sub(SHOWN + 1), Stepper::new(network));
+    let steps = states[skipped..]
+        .windows(2)
+        .map(|pair| Step::between(network, &mut stepper, &pair[0], &pair[1]));
+    let path = match steps.collect() {
+        Ok(steps) => Path { start: network.name(&states[skipped]), steps },
+        Err(error) => return error,
+    };
+    let part =
+        if skipped > 0 { format!(", after its first {skipped} steps") } else { String::new() };
+    let message = format!(
+        "the state {} has no move; give it one, or make such states absorbing with \
+         `Options::absorb_dead_ends`. A shortest path to it{part}:\n{path}",
+        network.name(&states[states.len() - 1])
+    );
+    Error::new(ErrorKind::DeadEnd, message)
 }

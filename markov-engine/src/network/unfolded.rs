@@ -1,8 +1,9 @@
 //! An automaton multiplied out: its states and transitions in lists. This is for small automata,
 //! open or closed: their matrices, kinds, pictures and quotients.
 
-use crate::base::{Error, Options, Rational, Result};
-use crate::term::{Earnings, Interfaces, Name, Signal, Start, Term};
+use super::machine::{Context, open};
+use crate::base::{Error, Interner, Options, Rational, Result};
+use crate::term::{Earnings, Interfaces, Name, Shape, Side, Signal, Start, Term};
 
 /// Which states to list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,83 @@ pub struct Unfolded {
 impl Unfolded {
     /// Lists `term`, or fails with [`crate::base::ErrorKind::Limit`] past `most` states.
     pub(crate) fn new(term: &Term, extent: Extent, most: usize, options: &Options) -> Result<Self> {
-        let _ = (term, extent, most, options);
-        Err(Error::model("unfolding is not built yet"))
+        let context = Context::new(term, options)?;
+        let (mut machine, interfaces) = (open(term, &context)?, term.interfaces().clone());
+        let mut states = Interner::default();
+        if extent == Extent::All {
+            machine.states(most)?.into_iter().for_each(|state| _ = states.intern(state));
+        }
+        let start = machine.start()?.try_map(|&state| Ok(states.intern(state)))?.merged();
+        let mut hooks = |side: Side, shape: &Shape| -> Result<Vec<u32>> {
+            (0..shape.hook_count())
+                .map(|hook| Ok(states.intern(machine.hook(side, hook)?)))
+                .collect()
+        };
+        let (top, bottom) =
+            (hooks(Side::Top, &interfaces.top)?, hooks(Side::Bottom, &interfaces.bottom)?);
+        let (mut edges, mut lefts, mut rights) =
+            (Vec::new(), Interner::default(), Interner::default());
+        let mut from = 0;
+        while (from as usize) < states.len() {
+            if states.len() > most {
+                return Err(too_large(most));
+            }
+            if from % 64 == 0 {
+                options.tick("listing an automaton", from.into(), None)?;
+                options.afford(
+                    "the automaton's transitions",
+                    (edges.len() * size_of::<Edge>()) as f64,
+                )?;
+            }
+            let mut moves = Vec::new();
+            machine.moves(states[from], &mut moves)?;
+            for step in super::wrappers::merged(moves) {
+                let (left, right) = step.signals.split_at(interfaces.left.wires().len());
+                let (left, right) = (lefts.intern(left.to_vec()), rights.intern(right.to_vec()));
+                let (to, weight, earnings) =
+                    (states.intern(step.target), step.weight, step.earnings);
+                edges.push(Edge { from, to, left, right, weight, earnings });
+            }
+            from += 1;
+        }
+        let (states, vocabulary) = (states.values().iter(), term.vocabulary());
+        let label = |name: &Name| {
+            Ok((
+                name.clone(),
+                states.clone().map(|&s| machine.count(s, name)).collect::<Result<_>>()?,
+            ))
+        };
+        let reward = |name: &Name| {
+            Ok((
+                name.clone(),
+                states.clone().map(|&s| machine.reward(s, name)).collect::<Result<_>>()?,
+            ))
+        };
+        Ok(Self {
+            states: states.clone().map(|&state| machine.name(state)).collect(),
+            start,
+            top,
+            bottom,
+            left: decoded(&interfaces.left, lefts.values(), &context)?,
+            right: decoded(&interfaces.right, rights.values(), &context)?,
+            edges,
+            labels: vocabulary.labels.iter().map(label).collect::<Result<_>>()?,
+            rewards: vocabulary.rewards.iter().map(reward).collect::<Result<_>>()?,
+            interfaces,
+        })
     }
+}
+
+fn decoded(shape: &Shape, numbers: &[Vec<u64>], context: &Context) -> Result<Vec<Signal>> {
+    let decode = |numbers: &Vec<u64>| {
+        let wires =
+            shape.wires().iter().zip(numbers).map(|(wire, &n)| wire.decode(n, &context.ranges));
+        let mut signals: Vec<Signal> = wires.collect::<Result<_>>()?;
+        Ok(if signals.len() == 1 { signals.remove(0) } else { Signal::Tuple(signals) })
+    };
+    numbers.iter().map(decode).collect()
+}
+
+pub(super) fn too_large(most: usize) -> Error {
+    Error::limit(format!("the automaton has more than {most} states, which is too many to list"))
 }

@@ -17,6 +17,7 @@ pub use constants::{ParallelWire, SequentialWire};
 pub(crate) use node::{Annotation, Kind, Vocabulary};
 pub use node::{Interfaces, Name, Term};
 pub use operations::Operation;
+pub(crate) use rules::MAX_MOVES;
 pub use rules::{Moves, Rules, StateValue};
 pub(crate) use shape::{Ranges, Signals};
 pub use shape::{Shape, Signal};

@@ -9,7 +9,7 @@ use std::any::{Any, TypeId};
 use std::{hash::Hash, sync::Arc};
 
 /// The most moves out of one state of one component.
-const MAX_MOVES: usize = 10_000_000;
+pub(crate) const MAX_MOVES: usize = 10_000_000;
 
 /// What the engine needs of a state.
 pub trait StateValue: Clone + Eq + Hash + Send + Sync + 'static {}

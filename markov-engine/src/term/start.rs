@@ -1,6 +1,6 @@
 //! Where an automaton starts.
 
-use crate::base::{Error, Rational, Result, Weight};
+use crate::base::{Error, Rational, Result, Weight, number};
 
 /// The initial states: a set, or a distribution.
 #[derive(Clone, Debug)]
@@ -75,13 +75,7 @@ impl<S: Ord> Start<S, Rational> {
             }
             Self::Distribution(weighted) => {
                 weighted.sort_by(|a, b| a.0.cmp(&b.0));
-                weighted.dedup_by(|next, kept| {
-                    let same = next.0 == kept.0;
-                    if same {
-                        kept.1 += &next.1;
-                    }
-                    same
-                });
+                number::add_up(weighted);
             }
         }
         self

@@ -1,0 +1,186 @@
+//! The [`Space`] of a network whose reachable states an engine has numbered. Exact weights live
+//! only in the components' tables; an exact row is worked out from them when it is asked for.
+
+use super::{Amounts, Reward, Row, RowReader, Space, StateSet, Step};
+use crate::base::{Error, Interner, Options, Rational, Result};
+use crate::network::{Network, Stepper, Weigher};
+use crate::term::{Name, Predicate};
+use rayon::prelude::*;
+
+/// States that one task looks at. A multiple of the bits in a word.
+const STATES_PER_TASK: usize = 1 << 14;
+
+/// The most joint moves listed for one exact row.
+const LONGEST_EXACT_ROW: f64 = 2e7;
+
+/// A bijection between the reachable states of a network and `0..len`.
+pub(super) trait Numbering: Send + Sync {
+    fn len(&self) -> usize;
+
+    /// Writes the state of each component.
+    fn locals(&self, state: u32, out: &mut [u32]);
+
+    /// The number of a reachable state.
+    fn number(&self, locals: &[u32]) -> u32;
+}
+
+pub(super) struct Numbered {
+    pub(super) network: Network,
+    pub(super) numbering: std::sync::Arc<dyn Numbering>,
+    pub(super) options: Options,
+}
+
+/// The exact row of the state that `stepper` has loaded. A state with no move loops.
+pub(super) fn exact_row(
+    network: &Network,
+    stepper: &mut Stepper,
+    state: u32,
+    number: impl Fn(&[u32]) -> u32,
+) -> Result<Row> {
+    let (mut row, mut total) = (Row::new(), Rational::ZERO);
+    stepper.for_each_exact(network, |target, weight, _| {
+        total += weight;
+        row.push((number(target), weight.clone()));
+        Ok(())
+    })?;
+    row.sort_unstable_by_key(|&(target, _)| target);
+    crate::base::number::add_up(&mut row);
+    if row.is_empty() {
+        row.push((state, Rational::ONE));
+    } else if !total.is_one() {
+        row.iter_mut().for_each(|(_, weight)| *weight /= &total);
+    }
+    Ok(row)
+}
+
+impl Numbered {
+    fn locals(&self, state: u32) -> Vec<u32> {
+        let mut locals = vec![0; self.network.components.len()];
+        self.numbering.locals(state, &mut locals);
+        locals
+    }
+
+    /// Runs `task` on consecutive runs of states, in parallel. The first error by state wins.
+    fn scan<T: Send>(
+        &self,
+        task: impl Fn(std::ops::Range<u32>, &mut [u32]) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let len = self.len();
+        let run = |index: usize| {
+            let first = index * STATES_PER_TASK;
+            self.options.tick("reading states", first as u64, Some(len as u64))?;
+            let mut locals = vec![0; self.network.components.len()];
+            task(first as u32..len.min(first + STATES_PER_TASK) as u32, &mut locals)
+        };
+        let results: Vec<Result<T>> =
+            (0..len.div_ceil(STATES_PER_TASK)).into_par_iter().map(run).collect();
+        results.into_iter().collect()
+    }
+
+    fn states_where(&self, test: impl Fn(&[u32]) -> Result<bool> + Sync) -> Result<StateSet> {
+        let runs = self.scan(|states, locals| {
+            let mut set = StateSet::with_capacity(STATES_PER_TASK);
+            for (offset, state) in states.enumerate() {
+                self.numbering.locals(state, locals);
+                set.set(offset, test(locals)?);
+            }
+            Ok(set)
+        })?;
+        Ok(StateSet::with_capacity_and_blocks(
+            self.len(),
+            runs.iter().flat_map(|set| set.as_slice().iter().copied()),
+        ))
+    }
+
+    /// Each state's amount, from a function that `prepare` makes once for each task.
+    fn amounts<F: FnMut(&[u32]) -> Result<Rational>>(
+        &self,
+        prepare: impl Fn() -> F + Sync,
+    ) -> Result<Amounts> {
+        let runs = self.scan(|states, locals| {
+            let mut amount = prepare();
+            let count = states.len();
+            let each = states.map(|state| {
+                self.numbering.locals(state, locals);
+                amount(locals)
+            });
+            Ok((count, each.collect::<Result<Amounts>>()?))
+        })?;
+        let mut distinct = Interner::default();
+        let mut number = |run: &Amounts| {
+            run.distinct.iter().map(|amount| distinct.intern(amount.clone())).collect()
+        };
+        let numbers: Vec<Vec<u32>> = runs.iter().map(|(_, run)| number(run)).collect();
+        let mut positions = Vec::new();
+        if distinct.len() > 1 {
+            for ((count, run), numbers) in runs.iter().zip(&numbers) {
+                positions.extend((0..*count as u32).map(|state| numbers[run.position(state)]));
+            }
+        }
+        Ok(Amounts { distinct: distinct.into_values(), positions })
+    }
+}
+
+impl Space for Numbered {
+    fn len(&self) -> usize {
+        self.numbering.len()
+    }
+
+    fn name(&self, state: u32) -> String {
+        self.network.name(&self.locals(state))
+    }
+
+    fn labels(&self) -> &[Name] {
+        &self.network.vocabulary.labels
+    }
+
+    fn rewards(&self) -> &[Name] {
+        &self.network.vocabulary.rewards
+    }
+
+    fn count(&self, label: &str, test: &(dyn Fn(u32) -> bool + Sync)) -> Result<StateSet> {
+        let count = self.network.counter(label)?;
+        self.states_where(|locals| count(locals).map(test))
+    }
+
+    fn select(&self, condition: &Predicate) -> Result<StateSet> {
+        self.states_where(|locals| self.network.lend(locals, &**condition))
+    }
+
+    fn reward(&self, name: &str) -> Result<Reward> {
+        let nothing = || Ok(Amounts::constant(Rational::ZERO));
+        let state =
+            self.network.rewarder(name)?.map_or_else(nothing, |amount| self.amounts(|| &amount))?;
+        let weigher = || Weigher::new(&self.network, name);
+        let expectation = || {
+            let mut weigher = weigher();
+            move |locals: &[u32]| {
+                Ok(weigher.as_mut().map(|w| w.expectation(locals)).unwrap_or_default())
+            }
+        };
+        let transition = if weigher().is_some() { self.amounts(expectation) } else { nothing() }?;
+        Ok(Reward { state, transition })
+    }
+
+    fn rows(&self) -> RowReader<'_> {
+        let mut stepper = Stepper::new(&self.network);
+        Box::new(move |state| {
+            if stepper.load(&self.network, &self.locals(state)) > LONGEST_EXACT_ROW {
+                let name = self.name(state);
+                return Err(Error::limit(format!(
+                    "the state {name} has too many moves to list them exactly"
+                )));
+            }
+            exact_row(&self.network, &mut stepper, state, |target| self.numbering.number(target))
+        })
+    }
+
+    fn step(&self, from: u32, to: u32) -> Result<Step> {
+        Step::between(
+            &self.network,
+            &mut Stepper::new(&self.network),
+            &self.locals(from),
+            &self.locals(to),
+        )
+    }
+}

@@ -1,0 +1,114 @@
+//! An automaton being explored.
+
+use super::{glued::Glued, leaf::Leaf, nested::Nested, wrappers};
+use crate::base::{Options, Rational, Result};
+use crate::term::{Kind, Move, Name, Part, Ranges, Side, Start, State, Term};
+use hashbrown::HashMap;
+
+/// What the machines of one evaluation share.
+#[derive(Clone)]
+pub(super) struct Context {
+    pub(super) ranges: Ranges,
+    pub(super) options: Options,
+}
+
+impl Context {
+    pub(super) fn new(term: &Term, options: &Options) -> Result<Self> {
+        term.check()?;
+        Ok(Self { ranges: term.vocabulary().ranges.clone(), options: options.clone() })
+    }
+}
+
+/// An automaton that numbers its states from 0 as it meets them.
+pub(super) trait Machine: Send + Sync {
+    /// How many states it has met.
+    fn len(&self) -> usize;
+
+    /// A bound on the number of all its states, if there is one without exploring.
+    fn bound(&self) -> Option<usize>;
+
+    /// How many entries it gives to the tuple that names a state.
+    fn width(&self) -> usize;
+
+    fn start(&mut self) -> Result<Start<u32, Rational>>;
+    fn hook(&mut self, side: Side, hook: usize) -> Result<u32>;
+
+    /// All states, in the order of [`super::Extent::All`]; an error past `most`.
+    fn states(&mut self, most: usize) -> Result<Vec<u32>>;
+
+    /// The state whose tuple has these entries, one for each of its width.
+    fn find(&mut self, entries: &[&str]) -> Result<u32>;
+
+    /// Appends the moves out of `state`, in an order that does not depend on the numbering.
+    fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()>;
+
+    /// Appends the entries of the state's tuple.
+    fn names(&self, state: u32, out: &mut Vec<String>);
+
+    /// Appends the Rust value of each part's state.
+    fn parts<'a>(&'a self, state: u32, out: &mut Vec<Part<'a>>);
+
+    /// How many parts carry the label.
+    fn count(&self, state: u32, label: &str) -> Result<u32>;
+    fn reward(&self, state: u32, name: &str) -> Result<Rational>;
+
+    fn name(&self, state: u32) -> String {
+        let mut entries = Vec::new();
+        self.names(state, &mut entries);
+        State::tuple(entries)
+    }
+}
+
+/// The machine of a term. This recurses once for each alternation, which terms limit.
+pub(super) fn open(term: &Term, context: &Context) -> Result<Box<dyn Machine>> {
+    term.check()?;
+    let inner = || open(&named_like(&term.operands()[0], term), context);
+    Ok(match term.kind() {
+        Kind::Leaf(definition) => Box::new(Leaf::new(term, definition, context)),
+        Kind::Normalise => wrappers::normalised(inner()?),
+        Kind::Power(steps) => wrappers::power(inner()?, &term.operands()[0], *steps, context),
+        _ if Glued::flattens(term) => Box::new(Glued::new(term, context)?),
+        _ => Box::new(Nested::new(term, context)?),
+    })
+}
+
+/// `term`, under the name of `outer` if it has none of its own.
+pub(super) fn named_like(term: &Term, outer: &Term) -> Term {
+    match (term.name(), outer.name()) {
+        (None, Some(name)) => term.named(name),
+        _ => term.clone(),
+    }
+}
+
+/// Opens each distinct term once, so that a part that is repeated is explored once.
+#[derive(Default)]
+pub(super) struct Machines {
+    pub(super) list: Vec<Box<dyn Machine>>,
+    /// The terms are kept so that their addresses stay theirs.
+    opened: HashMap<usize, (usize, Term)>,
+}
+
+impl Machines {
+    /// The position in `list` of the machine of `term`.
+    pub(super) fn open(&mut self, term: &Term, context: &Context) -> Result<usize> {
+        if let Some((position, _)) = self.opened.get(&term.identity()) {
+            return Ok(*position);
+        }
+        self.list.push(open(term, context)?);
+        self.opened.insert(term.identity(), (self.list.len() - 1, term.clone()));
+        Ok(self.list.len() - 1)
+    }
+}
+
+/// Makes the names of parts distinct: those that repeat become `fork#1`, `fork#2`.
+pub(super) fn distinct_names(names: &[Option<Name>]) -> Vec<String> {
+    let names = names.iter().map(|name| name.as_deref().unwrap_or("part"));
+    let mut uses: HashMap<&str, (usize, usize)> = HashMap::new();
+    names.clone().for_each(|name| uses.entry(name).or_default().0 += 1);
+    let number = |name| {
+        let (total, seen) = uses.entry(name).or_default();
+        *seen += 1;
+        if *total > 1 { format!("{name}#{seen}") } else { name.to_owned() }
+    };
+    names.map(number).collect()
+}

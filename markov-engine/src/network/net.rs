@@ -1,0 +1,121 @@
+//! Components on wires.
+
+use super::levels::Level;
+use super::local::Local;
+use super::machine::{Context, Machine};
+use crate::base::{Error, Options, Result};
+use crate::term::{Annotation, Shape, Term, Vocabulary};
+use std::{ops::Range, sync::Arc};
+
+pub(crate) struct Component {
+    /// The user's name for it, distinct in the network.
+    pub(crate) name: String,
+    /// Its position in [`Network::locals`]; copies of one automaton share it.
+    pub(crate) local: usize,
+    /// The wire at each port, left then right.
+    pub(crate) wires: Vec<usize>,
+    /// How many top and bottom hooks it has.
+    pub(super) hooks: [usize; 2],
+}
+
+/// A start, label or reward of a subterm. Inner ones come before outer ones.
+pub(super) struct Scope {
+    pub(super) components: Range<usize>,
+    pub(super) annotation: Annotation,
+    pub(super) vocabulary: Arc<Vocabulary>,
+}
+
+impl Scope {
+    pub(super) fn is_within(&self, components: &Range<usize>) -> bool {
+        components.start <= self.components.start && self.components.end <= components.end
+    }
+}
+
+/// A flattened parallel term. It has at least one component.
+pub(crate) struct Network {
+    pub(crate) locals: Vec<Local>,
+    /// In the order of the expression.
+    pub(crate) components: Vec<Component>,
+    pub(crate) wires: Vec<Shape>,
+    pub(crate) levels: Vec<Level>,
+    pub(super) scopes: Vec<Scope>,
+    pub(crate) vocabulary: Arc<Vocabulary>,
+    pub(super) context: Context,
+}
+
+impl Network {
+    /// The network of a term with no open wire, which is going to be normalised.
+    pub(crate) fn closed(term: &Term, options: &Options) -> Result<Self> {
+        let (context, sides) = (Context::new(term, options)?, term.interfaces());
+        if !sides.left.is_one() || !sides.right.is_one() {
+            return Err(Error::model(format!("{term:?} has an open wire; close it first")));
+        }
+        super::flatten::flatten(term, &context, true)
+    }
+
+    #[inline]
+    pub(crate) fn local(&self, component: usize) -> &Local {
+        &self.locals[self.components[component].local]
+    }
+
+    /// The moves of the component at a level.
+    #[inline]
+    pub(crate) fn local_at(&self, level: usize) -> &Local {
+        self.local(self.levels[level].component)
+    }
+
+    pub(super) fn machine(&self, component: usize) -> &dyn Machine {
+        &*self.local(component).machine
+    }
+
+    pub(super) fn machine_mut(&mut self, component: usize) -> &mut dyn Machine {
+        &mut *self.locals[self.components[component].local].machine
+    }
+
+    /// Records that the whole system reaches this state of a component, and generates its moves.
+    #[inline]
+    pub(crate) fn reach_part(&mut self, component: usize, state: u32) -> Result<()> {
+        self.locals[self.components[component].local].reach(state)
+    }
+
+    /// Makes a state ready for a [`super::Stepper`].
+    #[inline]
+    pub(crate) fn reach(&mut self, locals: &[u32]) -> Result<()> {
+        locals
+            .iter()
+            .enumerate()
+            .try_for_each(|(component, &state)| self.reach_part(component, state))
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.locals.iter().map(Local::bytes).sum()
+    }
+
+    /// A phrase for errors about size: which component has the most states.
+    pub(crate) fn largest_part(&self) -> String {
+        let sizes = (0..self.components.len())
+            .rev()
+            .map(|component| (self.local(component).len(), component));
+        let (states, component) = sizes.max_by_key(|&(states, _)| states).unwrap_or_default();
+        format!(
+            "the largest component is `{}`, with {states} states so far",
+            self.components[component].name
+        )
+    }
+
+    /// The wire at a port by the parts that it joins, and a signal on it unless that is idle.
+    pub(crate) fn describe_signal(
+        &self,
+        wire: usize,
+        signal: u64,
+        ends: &[usize],
+    ) -> Result<Option<(String, String)>> {
+        const SHOWN: usize = 4;
+        let shape = &self.wires[wire];
+        let name = shape.describe(&shape.decode(signal, &self.context.ranges)?);
+        let parts: Vec<&str> =
+            ends.iter().take(SHOWN).map(|&end| &*self.components[end].name).collect();
+        let more = if ends.len() > SHOWN { ", ..." } else { "" };
+        Ok((name != "eps").then(|| (format!("{shape} ({}{more})", parts.join(", ")), name)))
+    }
+}

@@ -1,0 +1,138 @@
+//! N(Q) and Q^k: the states of Q with other moves.
+
+use super::machine::{Context, Machine};
+use crate::base::{Error, Interner, Options, Rational, Result, number};
+use crate::term::{MAX_MOVES, Move, Part, Side, Signals, Start, Term};
+
+type Rewrite = Box<dyn Fn(&mut dyn Machine, u32) -> Result<Vec<Move>> + Send + Sync>;
+
+struct Rewritten {
+    inner: Box<dyn Machine>,
+    rewrite: Rewrite,
+}
+
+/// Each weight is divided by its row's sum in the total matrix.
+pub(super) fn normalised(inner: Box<dyn Machine>) -> Box<dyn Machine> {
+    let rewrite: Rewrite = Box::new(|inner, state| {
+        let mut moves = Vec::new();
+        inner.moves(state, &mut moves)?;
+        let total = moves.iter().fold(Rational::ZERO, |total, step| total + &step.weight);
+        moves.iter_mut().for_each(|step| step.weight /= &total);
+        Ok(moves)
+    });
+    Box::new(Rewritten { inner, rewrite })
+}
+
+/// A move is a path of `steps` moves of `term`, and earns what they earn.
+pub(super) fn power(
+    inner: Box<dyn Machine>,
+    term: &Term,
+    steps: usize,
+    context: &Context,
+) -> Box<dyn Machine> {
+    let (lefts, options) = (term.interfaces().left.wires().len(), context.options.clone());
+    let rewrite: Rewrite = Box::new(move |inner, target| {
+        let (signals, earnings) = (Signals::new(), Vec::new());
+        let mut paths = vec![Move { signals, target, weight: Rational::ONE, earnings }];
+        for step in 0..steps {
+            paths = extend(inner, &paths, step * lefts, lefts, &options)?;
+        }
+        Ok(paths)
+    });
+    Box::new(Rewritten { inner, rewrite })
+}
+
+/// Each path followed by each move. The paths have `had` left signals, and a move has `lefts`.
+fn extend(
+    inner: &mut dyn Machine,
+    paths: &[Move],
+    had: usize,
+    lefts: usize,
+    options: &Options,
+) -> Result<Vec<Move>> {
+    options.tick("taking a power", paths.len() as u64, None)?;
+    let (mut longer, mut moves) = (Vec::new(), Vec::new());
+    for path in paths {
+        inner.moves(path.target, &mut moves)?;
+        for step in moves.drain(..) {
+            let mut signals = path.signals.clone();
+            signals.insert_from_slice(had, &step.signals[..lefts]);
+            signals.extend_from_slice(&step.signals[lefts..]);
+            let earnings = [&path.earnings[..], &step.earnings].concat();
+            longer.push(Move { signals, earnings, weight: step.weight * &path.weight, ..step });
+        }
+        if longer.len() > MAX_MOVES {
+            return Err(Error::limit(format!(
+                "a power has more than {MAX_MOVES} moves from one state"
+            )));
+        }
+    }
+    Ok(merged(longer))
+}
+
+/// Adds up the moves that differ only in weight.
+pub(super) fn merged(moves: Vec<Move>) -> Vec<Move> {
+    let mut kinds = Interner::default();
+    let mut weights: Vec<Rational> = Vec::new();
+    for Move { signals, target, weight, mut earnings } in moves {
+        earnings.sort_by(|a, b| a.0.cmp(&b.0));
+        number::add_up(&mut earnings);
+        match weights.get_mut(kinds.intern((signals, target, earnings)) as usize) {
+            Some(total) => *total += weight,
+            None => weights.push(weight),
+        }
+    }
+    let each = kinds.into_values().into_iter().zip(weights);
+    each.map(|((signals, target, earnings), weight)| Move { signals, target, weight, earnings })
+        .collect()
+}
+
+impl Machine for Rewritten {
+    fn len(&self) -> usize {
+        self.inner.len()
+    }
+
+    fn bound(&self) -> Option<usize> {
+        self.inner.bound()
+    }
+
+    fn width(&self) -> usize {
+        self.inner.width()
+    }
+
+    fn start(&mut self) -> Result<Start<u32, Rational>> {
+        self.inner.start()
+    }
+
+    fn hook(&mut self, side: Side, hook: usize) -> Result<u32> {
+        self.inner.hook(side, hook)
+    }
+
+    fn states(&mut self, most: usize) -> Result<Vec<u32>> {
+        self.inner.states(most)
+    }
+
+    fn find(&mut self, entries: &[&str]) -> Result<u32> {
+        self.inner.find(entries)
+    }
+
+    fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()> {
+        (self.rewrite)(&mut *self.inner, state).map(|moves| out.extend(moves))
+    }
+
+    fn names(&self, state: u32, out: &mut Vec<String>) {
+        self.inner.names(state, out);
+    }
+
+    fn parts<'a>(&'a self, state: u32, out: &mut Vec<Part<'a>>) {
+        self.inner.parts(state, out);
+    }
+
+    fn count(&self, state: u32, label: &str) -> Result<u32> {
+        self.inner.count(state, label)
+    }
+
+    fn reward(&self, state: u32, name: &str) -> Result<Rational> {
+        self.inner.reward(state, name)
+    }
+}
