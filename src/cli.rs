@@ -1,1 +1,0 @@
-//! The command line that any model can have.

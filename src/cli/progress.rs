@@ -1,0 +1,81 @@
+//! A progress bar on standard error. Short work shows none, and neither does a pipe or a file.
+
+use crate::{Options, Progress};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// How long work goes on before it gets a bar.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+#[derive(Clone)]
+pub(super) struct Bar(Arc<Mutex<Display>>);
+
+struct Display {
+    enabled: bool,
+    /// When the last line was printed.
+    since: Instant,
+    /// The bar, and whether it has the style for a known total.
+    shown: Option<(ProgressBar, bool)>,
+}
+
+impl Bar {
+    pub(super) fn new(enabled: bool) -> Self {
+        Self(Arc::new(Mutex::new(Display { enabled, since: Instant::now(), shown: None })))
+    }
+
+    fn display(&self) -> MutexGuard<'_, Display> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The same options, reporting to this bar.
+    pub(super) fn watch(&self, options: Options) -> Options {
+        let bar = self.clone();
+        match self.display().enabled {
+            true => options.on_progress(move |progress| bar.display().show(progress)),
+            false => options,
+        }
+    }
+
+    /// Makes room for a line of output.
+    pub(super) fn clear(&self) {
+        let mut display = self.display();
+        display.erase();
+        display.since = Instant::now();
+    }
+
+    /// Leaves the terminal to the program's own printing.
+    pub(super) fn stop(&self) {
+        self.clear();
+        self.display().enabled = false;
+    }
+}
+
+impl Display {
+    fn erase(&mut self) {
+        self.shown.take().inspect(|(bar, _)| bar.finish_and_clear());
+    }
+
+    fn show(&mut self, Progress { stage, done, total, .. }: Progress) {
+        if !self.enabled || self.since.elapsed() < PATIENCE {
+            return;
+        }
+        if self.shown.as_ref().is_some_and(|&(_, has_total)| has_total != total.is_some()) {
+            self.erase();
+        }
+        let (bar, _) = self.shown.get_or_insert_with(|| {
+            let template = match total {
+                Some(_) => "{msg} [{bar:30}] {percent}%",
+                None => "{msg} {spinner} {human_pos}",
+            };
+            let style = ProgressStyle::with_template(template);
+            let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner());
+            (ProgressBar::no_length().with_style(style.progress_chars("=> ")), total.is_some())
+        });
+        bar.update(|state| {
+            state.set_len(total.unwrap_or(u64::MAX));
+            state.set_pos(done);
+        });
+        bar.set_message(stage);
+    }
+}
