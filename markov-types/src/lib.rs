@@ -1,1 +1,24 @@
-//! The typed algebra of markov-algebra.
+//! The typed algebra behind `markov-algebra`. Depend on that crate, not on this one.
+//!
+//! An [`Automaton`] is an untyped term of the engine with its interfaces and its kind in its type.
+//! The invariant of this crate: the types are always the term's own interfaces.
+
+mod automaton;
+mod component;
+mod interface;
+mod kind;
+pub mod par;
+#[doc(hidden)]
+pub mod private;
+mod range;
+pub mod seq;
+mod wiring;
+
+pub use automaton::*;
+pub use component::{Component, Moves};
+pub use interface::{
+    Alphabet, Element, Eps, Finite, Hooks, Interface, One, ParallelInterface, Plus, Product,
+    SequentialInterface, Sum, Summand, Times, Zero,
+};
+pub use kind::{Kind, Markov, Positive, Weighted};
+pub use num_rational::BigRational;

@@ -1,1 +1,5 @@
-//! A small automaton as the paper sees it: matrices, behaviours, kinds and decomposition.
+//! An automaton as the paper defines it: its states, hooks and matrices.
+
+mod hooks;
+
+pub use hooks::{hook_number, hook_targets};

@@ -1,0 +1,116 @@
+//! The builder behind an `automaton!` that lists its states. States are given by their positions.
+
+use crate::automaton::{Automaton, Types};
+use crate::component::{Hooked, faulty, origin, sides};
+use crate::interface::{Element, Integers, Interface, ParallelInterface, Zero};
+use crate::range::{IntegerRange, set_range};
+use markov_engine::base::Weight;
+use markov_engine::term::{Start, Table, Transition};
+use std::marker::PhantomData;
+
+/// A listed automaton in the making.
+#[derive(Debug)]
+#[must_use]
+pub struct Listed<L, R, T = Zero, B = Zero> {
+    table: Table,
+    /// The state whose moves are being added.
+    source: usize,
+    fault: Option<String>,
+    types: Types<(L, R, T, B)>,
+}
+
+impl<L: ParallelInterface, R: ParallelInterface> Listed<L, R> {
+    /// One that starts in the first of `states`.
+    #[track_caller]
+    pub fn new(states: &[&str]) -> Self {
+        let states = states.iter().map(|&name| name.to_owned()).collect();
+        let table = Table::new(&origin(), sides::<L, R>(), states);
+        Self { table, source: 0, fault: None, types: PhantomData }
+    }
+}
+
+impl<L, R, T, B> Listed<L, R, T, B> {
+    /// Makes each of `states` initial.
+    pub fn starting_in(mut self, states: Vec<usize>) -> Self {
+        self.table.start = Start::States(states);
+        self
+    }
+
+    /// Makes the start a distribution.
+    pub fn starting_with(mut self, distribution: Vec<(usize, Weight)>) -> Self {
+        self.table.start = Start::Distribution(distribution);
+        self
+    }
+
+    /// Puts a label on `states`.
+    pub fn label(mut self, name: &str, states: &[usize]) -> Self {
+        self.table.labels.push((name.into(), states.to_vec()));
+        self
+    }
+
+    /// Puts a reward on `states`.
+    pub fn reward(mut self, name: &str, states: &[usize], amount: &Weight) -> Self {
+        let amounts = states.iter().map(|&state| (state, amount.clone())).collect();
+        self.table.rewards.push((name.into(), amounts));
+        self
+    }
+
+    /// Declares a reward, so that it is known even if no move comes to earn it.
+    pub fn transition_reward(self, name: &str) -> Self {
+        self.reward(name, &[], &0.into())
+    }
+
+    /// As [`crate::Component::range`].
+    pub fn range<A: Integers>(mut self, range: impl IntegerRange) -> Self {
+        let result = set_range::<A>(&mut self.table.interfaces, range);
+        self.fault = self.fault.or(result.err());
+        self
+    }
+
+    /// Makes `X` the top interface.
+    pub fn top_states<X: Interface>(mut self, hooks: Hooked<X, usize>) -> Listed<L, R, X, B> {
+        (self.table.interfaces.top, self.table.top) = (X::shape(), hooks.0);
+        Listed { table: self.table, source: 0, fault: self.fault, types: PhantomData }
+    }
+
+    /// Makes `Y` the bottom interface.
+    pub fn bottom_states<Y: Interface>(mut self, hooks: Hooked<Y, usize>) -> Listed<L, R, T, Y> {
+        (self.table.interfaces.bottom, self.table.bottom) = (Y::shape(), hooks.0);
+        Listed { table: self.table, source: 0, fault: self.fault, types: PhantomData }
+    }
+
+    /// Makes `state` the source of the moves that follow.
+    pub fn leave(&mut self, state: usize) {
+        self.source = state;
+    }
+
+    /// As [`crate::Moves::add`].
+    pub fn add(
+        &mut self,
+        to: usize,
+        left: impl Element<L>,
+        right: impl Element<R>,
+        weight: Weight,
+    ) -> &mut Self {
+        let (from, left, right) = (self.source, left.encode(), right.encode());
+        let transition = Transition { from, to, left, right, weight, rewards: Vec::new() };
+        self.table.transitions.push(transition);
+        self
+    }
+
+    /// As [`crate::Moves::earn`].
+    pub fn earn(&mut self, reward: &str, amount: Weight) -> &mut Self {
+        if let Some(last) = self.table.transitions.last_mut() {
+            last.rewards.push((reward.into(), amount));
+        }
+        self
+    }
+
+    /// The automaton.
+    pub fn build(self) -> Automaton<L, R, T, B> {
+        Automaton::from_term(match self.fault {
+            Some(fault) => faulty(&self.table.origin, &fault),
+            None => self.table.into_term(),
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! A run of one operator in `expr!`. It becomes one term with many operands, and takes its type
+//! from the binary operations, written in a closure that is never called.
+
+use crate::automaton::{Automaton, Types};
+use crate::wiring::Repeats;
+use markov_engine::term::{Operation, Term};
+use std::{fmt::Display, marker::PhantomData};
+
+/// The operands so far of a run whose type is `A`.
+#[derive(Debug)]
+pub struct Run<A> {
+    operation: Operation,
+    operands: Vec<Term>,
+    types: Types<A>,
+}
+
+/// A number of repetitions or steps.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a count", label = "expected an integer")]
+pub trait Count: Display {
+    fn count(&self) -> Option<usize>;
+}
+
+macro_rules! counts {
+    ($($integer:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Count for $integer {
+            fn count(&self) -> Option<usize> {
+                usize::try_from(*self).ok()
+            }
+        }
+    )*};
+}
+counts!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
+
+#[diagnostic::do_not_recommend]
+impl<T: Count> Count for &T {
+    fn count(&self) -> Option<usize> {
+        T::count(self)
+    }
+}
+
+impl<L, R, T, B, K> Run<Automaton<L, R, T, B, K>> {
+    /// A run with no operand yet.
+    #[must_use]
+    pub fn new(operation: Operation) -> Self {
+        Self { operation, operands: Vec::new(), types: PhantomData }
+    }
+
+    /// Adds operands.
+    pub fn extend(&mut self, terms: &[&Term], _typed: impl FnOnce() -> Automaton<L, R, T, B, K>) {
+        self.operands.extend(terms.iter().copied().cloned());
+    }
+
+    /// The operands, the whole list `times` times over. `what` is the list as the user wrote it.
+    pub fn finish(self, what: &str, times: &impl Count) -> Automaton<L, R, T, B, K> {
+        let times = if self.operands.is_empty() { &0 as &dyn Count } else { times };
+        Automaton::from_term(match times.count() {
+            Some(times @ 1..) => Term::compose(self.operation, self.operands, times),
+            _ => Term::fault(&format!("{what} is repeated {times} times; repeat it at least once")),
+        })
+    }
+}
+
+/// An operand, under the name that the expression gives it.
+pub fn operand<L, R, T, B, K>(
+    automaton: &Automaton<L, R, T, B, K>,
+    name: Option<&str>,
+) -> Automaton<L, R, T, B, K> {
+    name.map_or_else(|| automaton.clone(), |name| automaton.known_as(name))
+}
+
+/// The term of an operand.
+#[must_use]
+pub fn erased<L, R, T, B, K>(automaton: &Automaton<L, R, T, B, K>) -> &Term {
+    automaton.term()
+}
+
+/// The type of any number of repetitions, from those of one and of two.
+pub fn repeated<Once: Repeats<Twice>, Twice>(_once: &Once, twice: Twice) -> Twice {
+    twice
+}
+
+/// Q^k for a run-time `k` of any integer type, given the operation `steps`.
+pub fn steps<L, R, T, B, K>(
+    k: &impl Count,
+    steps: impl FnOnce(usize) -> Automaton<L, R, T, B, K>,
+) -> Automaton<L, R, T, B, K> {
+    let fault = || Term::fault(&format!("the power {k} is not a number of steps"));
+    k.count().map_or_else(|| Automaton::from_term(fault()), steps)
+}

@@ -1,0 +1,3 @@
+//! The macros and the types, as a user meets them.
+
+mod design;
