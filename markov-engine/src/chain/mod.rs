@@ -5,7 +5,9 @@
 
 mod build;
 mod explicit;
+mod factored;
 mod handle;
+mod limits;
 mod listing;
 mod matrix;
 mod numbered;

@@ -22,8 +22,8 @@ mod wrappers;
 
 pub(crate) use local::Local;
 pub(crate) use net::{Component, Network};
-pub(crate) use starts::Starts;
 pub use starts::check_start;
+pub(crate) use starts::{Starts, for_each_tuple};
 pub(crate) use stepper::{LocalStep, Stepper};
 pub use unfolded::Unfolded;
 pub(crate) use unfolded::{Edge, Extent};

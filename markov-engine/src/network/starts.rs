@@ -42,7 +42,7 @@ impl Starts {
 }
 
 /// Visits the tuples below `sizes` in lexicographic order.
-pub(super) fn for_each_tuple(
+pub(crate) fn for_each_tuple(
     sizes: &[usize],
     mut visit: impl FnMut(&[usize]) -> Result<()>,
 ) -> Result<()> {

@@ -4,6 +4,7 @@ use super::packed::Packed;
 use super::rows::{Rows, Stop};
 use crate::base::number::ROUNDOFF;
 use crate::base::{Error, Options, Result};
+use crate::chain::limits::within_limits;
 use crate::chain::matrix::NORMALISING_ERROR;
 use crate::chain::numbered::Numbering;
 use crate::chain::{Initial, Matrix, StateSet, path};
@@ -202,22 +203,4 @@ fn each(tasks: &mut [Rows], work: impl Fn(&mut Rows) -> Result<()> + Send + Sync
         [only] => work(only),
         _ => tasks.par_iter_mut().try_for_each(work),
     }
-}
-
-/// Fails if a chain of this size is over the user's limits.
-pub(in crate::chain) fn within_limits(
-    network: &Network,
-    states: f64,
-    bytes: f64,
-    options: &Options,
-) -> Result<()> {
-    let fault = if states > options.max_states as f64 {
-        let most = options.max_states;
-        Some(format!(
-            "the chain has more than {most} states; make the model smaller, or raise `Options::max_states`"
-        ))
-    } else {
-        options.afford("the chain", bytes).err().map(|error| error.to_string())
-    };
-    fault.map_or(Ok(()), |fault| Err(Error::limit(format!("{fault} ({})", network.largest_part()))))
 }
