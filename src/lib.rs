@@ -9,6 +9,7 @@ pub use markov_engine::base::{Cancel, Engine, Error, ErrorKind, Options, Progres
 pub use markov_engine::chain::{Chain, Path, Step};
 #[cfg(feature = "draw")]
 pub use markov_engine::draw::*;
+pub use markov_engine::simulate::{Sampled, Simulation};
 pub use markov_engine::term::State;
 pub use markov_engine::{answer::*, explain::*, files::*, query::*};
 

@@ -31,11 +31,7 @@ type Built = (Arc<dyn Numbering>, Arc<dyn Operator>, Initial);
 /// The chain of a closed term.
 pub fn build(term: &Term, options: &Options) -> Result<Chain> {
     options.run(|| {
-        let mut network = Network::closed(term, options)?;
-        let starts = network.starts()?;
-        if starts.count() == 0.0 {
-            return Err(Error::model("the automaton has no state"));
-        }
+        let (network, starts) = Network::closed(term, options)?;
         within_limits(&network, starts.count(), 0.0, options)?;
         let mut builder = Builder { network, starts, options, explorer: None, search: None };
         let (numbering, operator, initial) = match options.engine {

@@ -1,5 +1,6 @@
 //! Components on wires.
 
+use super::Starts;
 use super::levels::Level;
 use super::local::Local;
 use super::machine::{Context, Machine};
@@ -44,13 +45,18 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    /// The network of a term with no open wire, which is going to be normalised.
-    pub(crate) fn closed(term: &Term, options: &Options) -> Result<Self> {
+    /// The network of a term with no open wire, which is going to be normalised, and its start.
+    pub(crate) fn closed(term: &Term, options: &Options) -> Result<(Self, Starts)> {
         let (context, sides) = (Context::new(term, options)?, term.interfaces());
         if !sides.left.is_one() || !sides.right.is_one() {
             return Err(Error::model(format!("{term:?} has an open wire; close it first")));
         }
-        super::flatten::flatten(term, &context, true)
+        let mut network = super::flatten::flatten(term, &context, true)?;
+        let starts = network.starts()?;
+        if starts.count() == 0.0 {
+            return Err(Error::model("the automaton has no state"));
+        }
+        Ok((network, starts))
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod operations;
+mod simulation;
 
 use crate::interface::{One, Zero};
 use crate::kind::Weighted;

@@ -1,0 +1,45 @@
+//! A confidence interval that holds for any number of runs: the Chernoff bound in its
+//! relative-entropy form (Hoeffding, 1963, theorem 1), with half of the risk on each side.
+
+/// The least and the greatest probability that `hits` in `runs` do not rule out.
+pub(super) fn interval(hits: u64, runs: u64, confidence: f64) -> (f64, f64) {
+    let share = hits as f64 / runs as f64;
+    let allowed = (2.0 / (1.0 - confidence)).ln() / runs as f64;
+    let term = |seen: f64, actual: f64| if seen == 0.0 { 0.0 } else { seen * (seen / actual).ln() };
+    let edge = |mut outside: f64| {
+        let mut inside = share;
+        for _ in 0..100 {
+            let middle = inside.midpoint(outside);
+            let entropy = term(share, middle) + term(1.0 - share, 1.0 - middle);
+            *(if entropy <= allowed { &mut inside } else { &mut outside }) = middle;
+        }
+        outside
+    };
+    (edge(0.0), edge(1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::interval;
+
+    #[test]
+    fn no_hit_gives_the_closed_form() {
+        // (1 - p)^100 = 0.005
+        let (lower, upper) = interval(0, 100, 0.99);
+        assert_eq!(lower, 0.0);
+        assert!((upper - (1.0 - 0.005_f64.powf(0.01))).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_stated_confidence_holds_under_the_binomial_law() {
+        for p in [0.01_f64, 0.2, 0.5, 0.93] {
+            let (mut chance, mut covered) = ((1.0 - p).powi(40), 0.0);
+            for hits in 0..=40 {
+                let (lower, upper) = interval(hits, 40, 0.9);
+                covered += chance * f64::from((lower..=upper).contains(&p));
+                chance *= p / (1.0 - p) * (40 - hits) as f64 / (hits + 1) as f64;
+            }
+            assert!(covered >= 0.9, "{p}: {covered}");
+        }
+    }
+}

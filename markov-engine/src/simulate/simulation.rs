@@ -1,0 +1,189 @@
+//! The user's handle on a simulation, and what it gives back.
+
+use super::{confidence, judge::Judge, walker::Walker};
+use crate::base::{Error, ErrorKind, Options, Result};
+use crate::chain::{Path, Step};
+use crate::network::Stepper;
+use crate::query::IntoQuery;
+use crate::term::Term;
+use rayon::prelude::*;
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The runs are shared out in this many lots, each with a network of its own.
+const LOTS: u64 = 64;
+
+/// The operations charged to the budget for one component's step.
+const STEP_COST: u64 = 100;
+
+/// The most steps of a trace, times the components, since each step names them all.
+const MOST_TRACED: u64 = 10_000_000;
+
+/// Random runs of a closed automaton, from a seed. No chain is built, so it works at sizes that no
+/// engine can hold. The same seed gives the same result on any number of threads.
+///
+/// ```
+/// use markov_algebra::prelude::*;
+///
+/// let coin = automaton! {
+///     states tails, heads;
+///     label heads: heads;
+///     -> tails;
+///     -> heads;
+/// };
+/// let crowd = expr!(coin * ...1000).labelled("majority", |all| all.count("heads") > 500);
+/// let sampled = crowd.simulation(7).runs(400).estimate(at_step(1, "majority"))?;
+/// assert!(sampled.lower() < 0.487 && 0.487 < sampled.upper());
+/// # Ok::<(), markov_algebra::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Simulation {
+    term: Term,
+    seed: u64,
+    runs: u64,
+    confidence: f64,
+    options: Options,
+}
+
+/// The simulation of a closed term.
+pub fn simulation(term: &Term, seed: u64) -> Simulation {
+    Simulation { term: term.clone(), seed, runs: 10_000, confidence: 0.99, options: Options::new() }
+}
+
+impl Simulation {
+    /// The number of runs of an estimate; 10,000 by default.
+    pub fn runs(self, runs: u64) -> Self {
+        Self { runs, ..self }
+    }
+
+    /// The chance that the interval of an estimate holds the true value; 0.99 by default.
+    pub fn confidence(self, confidence: f64) -> Self {
+        Self { confidence, ..self }
+    }
+
+    /// The threads, limits, progress and treatment of dead ends.
+    pub fn with_options(self, options: &Options) -> Self {
+        Self { options: options.clone(), ..self }
+    }
+
+    /// One run of `steps` steps. Of several initial states, each is as likely as another.
+    ///
+    /// # Errors
+    /// If the run meets a fault of the model, or is too long to keep.
+    pub fn trace(&self, steps: u64) -> Result<Path> {
+        self.options.run(|| {
+            let mut walker = Walker::new(&self.term, &self.options)?;
+            let most = MOST_TRACED / walker.network.components.len() as u64;
+            if steps > most {
+                return Err(Error::limit(format!(
+                    "a trace of this model has at most {most} steps"
+                )));
+            }
+            walker.begin(self.seed, 0)?;
+            let mut path = Path { start: walker.network.name(&walker.locals), steps: Vec::new() };
+            let mut stepper = Stepper::new(&walker.network);
+            for step in 0..steps {
+                self.options.tick("simulating", step, Some(steps))?;
+                let from = walker.locals.clone();
+                walker.step()?;
+                let Walker { network, locals, path: taken, .. } = &walker;
+                let probability = Step::between(network, &mut stepper, &from, locals)?.probability;
+                path.steps.push(Step::of_move(network, &from, locals, taken, probability)?);
+            }
+            Ok(path)
+        })
+    }
+
+    /// The probability of a `P=?` query whose conditions have no threshold in them. Without a step
+    /// bound, each run must reach the goal or a deadlock within a million steps.
+    ///
+    /// # Errors
+    /// If the query is of another kind, the model has several initial states, a run meets a fault
+    /// of the model or stays undecided, or the runs or the confidence are out of range.
+    pub fn estimate(&self, query: impl IntoQuery) -> Result<Sampled> {
+        let Self { term, seed, runs, confidence, options } = self;
+        let (query, runs, confidence) = (query.into_query()?, *runs, *confidence);
+        if runs == 0 || !(confidence > 0.0 && confidence < 1.0) {
+            let message = "an estimate needs at least one run, and a confidence between 0 and 1";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        options.run(|| {
+            let Walker { network, starts, .. } = Walker::new(term, options)?;
+            let judge = Judge::new(&query, &network)?;
+            if !starts.is_distribution && starts.count() > 1.0 {
+                let message = "the model has several initial states; choose one with `starting_at`, or give a distribution";
+                return Err(Error::new(ErrorKind::Query, message));
+            }
+            let most_steps = options.budget / STEP_COST / network.components.len() as u64 / runs;
+            let (done, failed) = (AtomicU64::new(0), AtomicU64::new(LOTS));
+            let run_lot = |lot: u64| -> Result<u64> {
+                let (mut walker, mut hits) = (Walker::new(term, options)?, 0);
+                // Only the error of the first lot that has one is shown, so later lots may stop.
+                for run in (lot..runs).step_by(LOTS as usize).take_while(|_| failed.load(Ordering::Relaxed) > lot) {
+                    options.tick("simulating", done.fetch_add(1, Ordering::Relaxed), Some(runs))?;
+                    walker.begin(*seed, run)?;
+                    hits += u64::from(judge.decide(&mut walker, most_steps, options)?);
+                }
+                Ok(hits)
+            };
+            let lots = (0..LOTS.min(runs)).into_par_iter();
+            let hits: Vec<Result<u64>> = lots.map(|lot| run_lot(lot).inspect_err(|_| _ = failed.fetch_min(lot, Ordering::Relaxed))).collect();
+            let hits = hits.into_iter().sum::<Result<u64>>()?;
+            let (lower, upper) = confidence::interval(hits, runs, confidence);
+            Ok(Sampled { hits, runs, confidence, lower, upper })
+        })
+    }
+}
+
+/// A probability estimated by simulation. Unlike the bounds of `Chain::check`, its interval holds
+/// the true value only with the stated confidence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sampled {
+    hits: u64,
+    runs: u64,
+    confidence: f64,
+    lower: f64,
+    upper: f64,
+}
+
+impl Sampled {
+    /// The share of the runs that satisfied the formula.
+    #[must_use]
+    pub fn value(&self) -> f64 {
+        self.hits as f64 / self.runs as f64
+    }
+
+    /// The lower end of the interval.
+    #[must_use]
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// The upper end of the interval.
+    #[must_use]
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// The least chance that such an interval holds the true value.
+    #[must_use]
+    pub fn confidence(&self) -> f64 {
+        self.confidence
+    }
+}
+
+impl fmt::Display for Sampled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { runs, confidence, lower, upper, .. } = self;
+        // Rounded outwards, to one digit more than the runs can tell apart.
+        let digits = runs.ilog10() as usize + 1;
+        let scale = 10_f64.powi(digits as i32);
+        let (lower, upper) = ((lower * scale).floor() / scale, (upper * scale).ceil() / scale);
+        write!(
+            f,
+            "{:.digits$} in [{lower}, {upper}] with confidence {confidence} ({runs} runs)",
+            self.value()
+        )
+    }
+}
