@@ -138,9 +138,9 @@ pub use markov_macros::ratio;
 #[doc(hidden)]
 pub use markov_types::private as __private;
 pub use markov_types::{
-    Alphabet, Automaton, BigRational, Component, Element, Eps, Finite, Hooks, Interface, Kind,
-    Markov, Moves, One, ParallelInterface, Plus, Positive, Product, SequentialInterface, Sum,
-    Summand, Times, Weighted, Zero, par, seq,
+    Alphabet, Automaton, BigRational, Component, Decomposition, Element, Eps, Finite, Hooks,
+    Inspection, Interface, Kind, Markov, Moves, One, ParallelInterface, Plus, Positive, Product,
+    SequentialInterface, Sum, Summand, Times, Transition, Weighted, Zero, par, seq,
 };
 
 pub(crate) mod prelude {

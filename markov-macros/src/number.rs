@@ -127,7 +127,7 @@ impl ToTokens for Number {
         tokens.extend(match self {
             Self::Computed(code) => code.clone(),
             Self::Constant(value) => match value.to_i64().filter(|_| value.is_integer()) {
-                Some(integer) => quote!(::markov_algebra::Weight::from(#integer)),
+                Some(integer) => quote!(#private::weight(&#integer)),
                 None => {
                     let text = value.to_string();
                     quote!(#private::Literal::get({

@@ -20,21 +20,27 @@ pub trait Kind: Sealed + 'static {
     /// The kind after wires are joined, which removes moves but never an idle one.
     #[doc(hidden)]
     type Joined: Kind;
+    /// Greater for the kind that promises more.
+    #[doc(hidden)]
+    const RANK: u8;
 }
 
 impl Kind for Weighted {
     type And<K: Kind> = Self;
     type Joined = Self;
+    const RANK: u8 = 0;
 }
 
 impl Kind for Positive {
     type And<K: Kind> = K::Joined;
     type Joined = Self;
+    const RANK: u8 = 1;
 }
 
 impl Kind for Markov {
     type And<K: Kind> = K;
     type Joined = Positive;
+    const RANK: u8 = 2;
 }
 
 pub trait Sealed {}

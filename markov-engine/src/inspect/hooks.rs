@@ -11,15 +11,17 @@ pub fn hook_number(shape: &Shape, hook: &Signal) -> Result<usize> {
 }
 
 /// The user's name for the hook with this number.
-pub(super) fn hook_name(shape: &Shape, number: usize) -> Result<String> {
-    let hook = shape.decode(number as u64, &Ranges::default())?;
-    Ok(if shape.is_one() { "()".to_owned() } else { shape.describe(&hook) })
+pub(super) fn hook_name(shape: &Shape, number: usize) -> String {
+    match shape.decode(number as u64, &Ranges::default()) {
+        Ok(hook) if !shape.is_one() => shape.describe(&hook),
+        _ => "()".to_owned(),
+    }
 }
 
 /// What each hook of `shape` points to, by the hook's number. Each must be given once.
 pub fn hook_targets<S>(shape: &Shape, given: impl Iterator<Item = (Signal, S)>) -> Result<Vec<S>> {
     let fault = |number: usize, what: &str| {
-        let name = hook_name(shape, number)?;
+        let name = hook_name(shape, number);
         Err(Error::model(format!("the hook {name} of {shape} {what}; give it one state")))
     };
     let numbered = given.map(|(hook, state)| Ok((hook_number(shape, &hook)?, state)));

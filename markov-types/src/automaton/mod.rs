@@ -1,8 +1,12 @@
 //! The user's handle on an automaton. Each file here adds one family of its methods.
 
 mod annotations;
+mod inspection;
 mod operations;
 mod simulation;
+
+pub use inspection::{Decomposition, Inspection};
+pub use markov_engine::inspect::Transition;
 
 use crate::interface::{One, Zero};
 use crate::kind::Weighted;

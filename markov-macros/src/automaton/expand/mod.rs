@@ -142,7 +142,7 @@ impl Expander<'_> {
                 Observation::Reward(name, condition, amount) => {
                     let holds = condition.as_ref().map_or(code!(true), holds);
                     let amount =
-                        code!(if #holds { #amount } else { ::markov_algebra::Weight::from(0) });
+                        code!(if #holds { #amount } else { ::core::convert::From::from(0) });
                     (code!(reward), name, amount)
                 }
             };
@@ -230,7 +230,12 @@ impl Expander<'_> {
                 let #name = #name.clone();
             }
         });
-        code!({ #(#clones)* #closure })
+        code!({
+            #[allow(unused_imports)]
+            use ::core::clone::Clone as _;
+            #(#clones)*
+            #closure
+        })
     }
 }
 
