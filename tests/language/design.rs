@@ -65,6 +65,7 @@ fn two_philosophers_have_the_papers_states() -> Result<(), Error> {
     let (fork, n) = (fork(), 2);
     let table = expr!(Pfb(phil || fork || ...n)).chain()?;
     assert_eq!(table.state_count(), 8);
+    assert_eq!(table.exact(reach_within(4, "deadlock"))?, ratio!(4415 / 6912));
     Ok(())
 }
 
@@ -77,6 +78,7 @@ fn the_party_has_the_papers_states() -> Result<(), Error> {
     let in_symbols = expr!("Pfb_{A×B}(spare ‖ (1_A × fork) ‖ (seat || (1_A × fork) || ...2))");
     for party in [in_tokens.chain()?, in_symbols.chain()?] {
         assert_eq!((party.state_count(), party.transition_count()), (36, 141));
+        assert_eq!(party.exact(at_step(2, "eating"))?.to_string(), "19/60");
     }
     Ok(())
 }
