@@ -8,6 +8,8 @@ mod component;
 mod interface;
 mod kind;
 pub mod par;
+#[cfg(feature = "draw")]
+mod pictures;
 #[doc(hidden)]
 pub mod private;
 mod range;

@@ -1,0 +1,43 @@
+//! The pictures of a term, for the typed layer. Nothing here is stable.
+
+use super::graph::{Capacity, DOT, Graph, Listed, PICTURE};
+use super::{Neighbourhood, svg, text};
+use crate::base::{ErrorKind, Options, Result};
+use crate::term::Term;
+
+/// The most states of an automaton that are listed to find a neighbourhood among them.
+const MOST_SEARCHED: usize = 100_000;
+
+/// The string diagram, as SVG.
+pub fn diagram(term: &Term) -> Result<String> {
+    let title = format!("The diagram of {}", super::diagram::formula(term));
+    Ok(svg::render(super::diagram::scene(term)?, &title))
+}
+
+/// The state graph, as SVG.
+pub fn to_svg(term: &Term) -> Result<String> {
+    Ok(whole(term, PICTURE)?.to_svg())
+}
+
+/// The state graph, as DOT.
+pub fn to_dot(term: &Term) -> Result<String> {
+    Ok(whole(term, DOT)?.to_dot())
+}
+
+/// The part of the state graph within `steps` steps of a state.
+pub fn neighbourhood(term: &Term, state: &str, steps: usize) -> Result<Neighbourhood> {
+    let listed = Listed::new(term, MOST_SEARCHED, &Options::new())?;
+    Graph::near(&listed, listed.find(state)?, steps).map(Neighbourhood)
+}
+
+pub(super) fn whole(term: &Term, capacity: Capacity) -> Result<Graph> {
+    term.check()?;
+    match Listed::new(term, capacity.states, &Options::new()) {
+        Ok(listed) => Graph::whole(&listed, capacity),
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            Err(capacity
+                .exceeded(&format!("over {}", text::counted(capacity.states as u64, "state"))))
+        }
+        Err(error) => Err(error),
+    }
+}
