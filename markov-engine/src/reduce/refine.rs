@@ -39,6 +39,13 @@ impl Graph {
         self.ends.push(self.edges.len());
     }
 
+    /// The target and the weight of each edge out of `node`.
+    pub(super) fn edges(&self, node: u32) -> impl Iterator<Item = (u32, &Rational)> + Clone {
+        let start = node.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        let edges = self.edges[start..self.ends[node as usize]].iter();
+        edges.map(|&(to, weight)| (to, &self.weights[weight]))
+    }
+
     /// See [`coarsest`].
     pub(super) fn coarsest(&self, blocks: Vec<u32>, options: &Options) -> Result<Vec<u32>> {
         let mut partition = Partition::new(blocks);
