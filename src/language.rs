@@ -139,8 +139,9 @@ pub use markov_macros::ratio;
 pub use markov_types::private as __private;
 pub use markov_types::{
     Alphabet, Automaton, BigRational, Component, Decomposition, Element, Eps, Finite, Hooks,
-    Inspection, Interface, Kind, Markov, Moves, One, ParallelInterface, Plus, Positive, Product,
-    SequentialInterface, Sum, Summand, Times, Transition, Weighted, Zero, par, seq,
+    Inspection, Integers, Interface, Kind, Markov, Moves, One, ParallelInterface, Plus, Positive,
+    ProductOf, SequentialInterface, SumOf, Summand, Times, Transition, Weighted, Zero, checks, par,
+    seq,
 };
 
 pub(crate) mod prelude {

@@ -1,7 +1,7 @@
 //! Exact numbers. In a weight, `+ - * /` are those of fractions, never of Rust's integers, and
 //! what is made of literals alone is worked out here.
 
-use crate::tokens::{Tokens, hidden, private};
+use crate::tokens::{Tokens, borrowed, hidden, private};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use proc_macro2::{Span, TokenStream};
@@ -63,8 +63,10 @@ impl Number {
     }
 
     fn rust(expr: &Expr) -> Self {
-        let private = private(expr.span());
-        Self::Computed(quote_spanned!(hidden(expr.span())=> #private::weight(&(#expr))))
+        let value = borrowed(expr);
+        Self::Computed(
+            quote_spanned!(hidden(expr.span())=> ::markov_algebra::checks::Number::exact(#value)),
+        )
     }
 
     /// A weight, which is not negative.
@@ -127,7 +129,7 @@ impl ToTokens for Number {
         tokens.extend(match self {
             Self::Computed(code) => code.clone(),
             Self::Constant(value) => match value.to_i64().filter(|_| value.is_integer()) {
-                Some(integer) => quote!(#private::weight(&#integer)),
+                Some(integer) => quote!(::markov_algebra::checks::Number::exact(&#integer)),
                 None => {
                     let text = value.to_string();
                     quote!(#private::Literal::get({

@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree
 use quote::ToTokens;
 use std::{fmt::Display, ops::RangeBounds, rc::Rc};
 use syn::parse::{Parse, Parser};
-use syn::{Error, Result};
+use syn::{Error, Result, spanned::Spanned};
 
 const OPERATORS: [&str; 14] =
     ["...", "..=", "..", "::", "->", "=>", "==", "!=", "<=", ">=", "||", "&&", ">>", "<<"];
@@ -27,6 +27,13 @@ pub(crate) fn hidden(span: Span) -> Span {
 /// The path of the items that generated code uses.
 pub(crate) fn private(span: Span) -> TokenStream {
     quote::quote_spanned!(hidden(span)=> ::markov_algebra::__private)
+}
+
+/// `&value`, lying where `value` does.
+pub(crate) fn borrowed(value: &syn::Expr) -> TokenStream {
+    let last = value.to_token_stream().into_iter().last().map_or(value.span(), |tree| tree.span());
+    let enclosed = quote::quote_spanned!(hidden(last)=> (#value));
+    quote::quote_spanned!(hidden(value.span())=> &#enclosed)
 }
 
 pub(crate) fn starts_upper(name: &str) -> bool {

@@ -2,12 +2,12 @@
 
 use crate::automaton::{Automaton, Types};
 use crate::interface::{
-    Element, Integers, Interface, One, ParallelInterface, SequentialInterface, Zero,
+    Element, Integers, Interface, One, ParallelInterface, SequentialInterface, Side, Zero,
 };
 use crate::range::{IntegerRange, set_range};
 use markov_engine::base::Weight;
 use markov_engine::inspect::hook_targets;
-use markov_engine::term::{self, Interfaces, Rules, Start, Term};
+use markov_engine::term::{self, Interfaces, Rules, Signal, Start, Term};
 use std::fmt::{self, Debug};
 use std::{hash::Hash, marker::PhantomData, panic::Location};
 
@@ -33,6 +33,8 @@ use std::{hash::Hash, marker::PhantomData, panic::Location};
 #[must_use]
 pub struct Component<S, Left = One, Right = One, Top = Zero, Bottom = Zero> {
     rules: Rules<S>,
+    /// Chosen where the bounds on `S` are checked, so that a missing one is reported once.
+    finish: fn(Rules<S>) -> Term,
     fault: Option<String>,
     types: Types<(Left, Right, Top, Bottom)>,
 }
@@ -45,8 +47,8 @@ pub(crate) fn origin() -> String {
 }
 
 /// The interfaces of a component that has no hooks yet.
-pub(crate) fn sides<L: Interface, R: Interface>() -> Interfaces {
-    Interfaces { left: L::shape(), right: R::shape(), ..Interfaces::closed() }
+pub(crate) fn sides<L, R>(left: Side<L>, right: Side<R>) -> Interfaces {
+    Interfaces { left: left.0, right: right.0, ..Interfaces::closed() }
 }
 
 /// The term of a component that was defined at `origin` with this fault.
@@ -54,40 +56,48 @@ pub(crate) fn faulty(origin: &str, fault: &str) -> Term {
     Term::fault(&format!("in the automaton at {origin}: {fault}"))
 }
 
-impl<S, L, R> Component<S, L, R>
-where
-    S: Clone + Eq + Hash + Debug + Send + Sync + 'static,
-    L: ParallelInterface,
-    R: ParallelInterface,
-{
+impl<S: Clone + Eq + Hash + Debug + Send + Sync + 'static, L, R> Component<S, L, R> {
     /// A component that starts in `start`, and has no moves yet.
     #[track_caller]
-    pub fn new(start: S) -> Self {
+    pub fn new(start: S) -> Self
+    where
+        L: ParallelInterface,
+        R: ParallelInterface,
+    {
         Self::starting_in([start])
     }
 
     /// A component with each of these states initial.
     #[track_caller]
-    pub fn starting_in(states: impl IntoIterator<Item = S>) -> Self {
-        Self::starting(Start::States(states.into_iter().collect()))
+    pub fn starting_in(states: impl IntoIterator<Item = S>) -> Self
+    where
+        L: ParallelInterface,
+        R: ParallelInterface,
+    {
+        Self::starting(L::side(), R::side(), Start::States(states.into_iter().collect()))
     }
 
     /// A component that starts in a state drawn with a chance in proportion to its weight.
     #[track_caller]
-    pub fn starting_with(distribution: impl IntoIterator<Item = (S, impl Into<Weight>)>) -> Self {
+    pub fn starting_with(distribution: impl IntoIterator<Item = (S, impl Into<Weight>)>) -> Self
+    where
+        L: ParallelInterface,
+        R: ParallelInterface,
+    {
         let weighted = distribution.into_iter().map(|(state, weight)| (state, weight.into()));
-        Self::starting(Start::Distribution(weighted.collect()))
+        Self::starting(L::side(), R::side(), Start::Distribution(weighted.collect()))
     }
 
+    #[doc(hidden)]
     #[track_caller]
-    fn starting(start: Start<S>) -> Self {
+    pub fn starting(left: Side<L>, right: Side<R>, start: Start<S>) -> Self {
         let name = |state: &S| format!("{state:?}");
-        let rules = Rules::new(&origin(), sides::<L, R>(), start, name, |_, _| {});
-        Self { rules, fault: None, types: PhantomData }
+        let rules = Rules::new(&origin(), sides(left, right), start, name, |_, _| {});
+        Self { rules, finish: Rules::into_term, fault: None, types: PhantomData }
     }
 }
 
-impl<S: Clone + Eq + Hash + Send + Sync + 'static, L, R, T, B> Component<S, L, R, T, B> {
+impl<S: 'static, L, R, T, B> Component<S, L, R, T, B> {
     /// Adds the moves that `list` gives for each state. A panic in it becomes an error that names
     /// the state.
     pub fn moves(
@@ -179,20 +189,20 @@ impl<S: Clone + Eq + Hash + Send + Sync + 'static, L, R, T, B> Component<S, L, R
     #[doc(hidden)]
     pub fn top_states<X: Interface>(mut self, hooks: Hooked<X, S>) -> Component<S, L, R, X, B> {
         (self.rules.interfaces.top, self.rules.top) = (X::shape(), hooks.0);
-        Component { rules: self.rules, fault: self.fault, types: PhantomData }
+        Component { rules: self.rules, finish: self.finish, fault: self.fault, types: PhantomData }
     }
 
     #[doc(hidden)]
     pub fn bottom_states<Y: Interface>(mut self, hooks: Hooked<Y, S>) -> Component<S, L, R, T, Y> {
         (self.rules.interfaces.bottom, self.rules.bottom) = (Y::shape(), hooks.0);
-        Component { rules: self.rules, fault: self.fault, types: PhantomData }
+        Component { rules: self.rules, finish: self.finish, fault: self.fault, types: PhantomData }
     }
 
     /// The automaton. A fault in the definition comes out of whatever evaluates it.
     pub fn build(self) -> Automaton<L, R, T, B> {
         Automaton::from_term(match self.fault {
             Some(fault) => faulty(&self.rules.origin, &fault),
-            None => self.rules.into_term(),
+            None => (self.finish)(self.rules),
         })
     }
 }
@@ -207,11 +217,9 @@ impl<S, L, R, T, B> Debug for Component<S, L, R, T, B> {
 #[derive(Debug)]
 pub struct Hooked<X, S>(pub(crate) Vec<S>, Types<X>);
 
-impl<X: SequentialInterface, S> Hooked<X, S> {
-    /// Asks `state` for each hook.
-    pub fn by(state: impl FnMut(X::Hook) -> S) -> Self {
-        Self(X::hooks().into_iter().map(state).collect(), PhantomData)
-    }
+/// Asks `state` for each hook.
+pub fn hooked<X: SequentialInterface, S>(state: impl FnMut(X::Hook) -> S) -> Hooked<X, S> {
+    Hooked(X::hooks().into_iter().map(state).collect(), PhantomData)
 }
 
 /// Collects the moves out of one state of a [`Component`].
@@ -220,7 +228,7 @@ pub struct Moves<'a, 'b, S, Left, Right> {
     types: Types<(Left, Right)>,
 }
 
-impl<S: Clone + Eq + Hash + Send + Sync + 'static, L, R> Moves<'_, '_, S, L, R> {
+impl<S, L, R> Moves<'_, '_, S, L, R> {
     /// Adds a move to `target` with these signals. Moves that are alike add up, and one of weight
     /// 0 is no move.
     #[inline]
@@ -230,13 +238,28 @@ impl<S: Clone + Eq + Hash + Send + Sync + 'static, L, R> Moves<'_, '_, S, L, R> 
         left: impl Element<L>,
         right: impl Element<R>,
         weight: impl Into<Weight>,
-    ) -> &mut Self {
-        self.moves.add(target, &left.encode(), &right.encode(), weight.into());
+    ) -> &mut Self
+    where
+        S: Clone + Eq + Hash + Send + Sync + 'static,
+    {
+        self.push(target, left.encode(), right.encode(), weight.into())
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn push(&mut self, target: S, left: Signal, right: Signal, weight: Weight) -> &mut Self
+    where
+        S: Clone + Eq + Hash + Send + Sync + 'static,
+    {
+        self.moves.add(target, &left, &right, weight);
         self
     }
 
     /// Makes the last move earn `amount` of a [`transition_reward`](Component::transition_reward).
-    pub fn earn(&mut self, reward: &str, amount: impl Into<Weight>) -> &mut Self {
+    pub fn earn(&mut self, reward: &str, amount: impl Into<Weight>) -> &mut Self
+    where
+        S: Clone + Eq + Hash + Send + Sync + 'static,
+    {
         self.moves.earn(reward, amount.into());
         self
     }

@@ -4,6 +4,7 @@
 //! The invariant of this crate: the types are always the term's own interfaces.
 
 mod automaton;
+pub mod checks;
 mod component;
 mod interface;
 mod kind;
@@ -14,13 +15,12 @@ mod pictures;
 pub mod private;
 mod range;
 pub mod seq;
-mod wiring;
 
 pub use automaton::*;
 pub use component::{Component, Moves};
 pub use interface::{
-    Alphabet, Element, Eps, Finite, Hooks, Interface, One, ParallelInterface, Plus, Product,
-    SequentialInterface, Sum, Summand, Times, Zero,
+    Alphabet, Element, Eps, Finite, Hooks, Integers, Interface, One, ParallelInterface, Plus,
+    ProductOf, SequentialInterface, SumOf, Summand, Times, Zero,
 };
 pub use kind::{Kind, Markov, Positive, Weighted};
 pub use num_rational::BigRational;

@@ -11,6 +11,7 @@ use std::ops::{Range, RangeInclusive};
 )]
 pub trait IntegerRange {
     /// The least and the greatest value, if they fit.
+    #[doc(hidden)]
     fn ends(self) -> Option<(i64, i64)>;
 }
 

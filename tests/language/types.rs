@@ -2,7 +2,7 @@
 //! checks it against the interfaces that the engine works out for itself.
 
 use markov_algebra::prelude::*;
-use markov_algebra::{__private::erased, Interface, ParallelInterface, Product, Sum};
+use markov_algebra::{__private::erased, Interface, ParallelInterface, ProductOf, SumOf};
 use std::any::TypeId;
 
 alphabet!(A { eps, a });
@@ -26,8 +26,8 @@ fn interfaces_are_equal_up_to_associativity_and_units() {
     fn same<I: 'static, J: 'static>() -> bool {
         TypeId::of::<I>() == TypeId::of::<J>()
     }
-    assert!(same::<Times<Times<A, B>, C>, Product<A, Product<B, C>>>());
-    assert!(same::<Plus<Plus<X, Y>, Z>, Sum<X, Sum<Y, Z>>>());
+    assert!(same::<Times<Times<A, B>, C>, ProductOf<A, ProductOf<B, C>>>());
+    assert!(same::<Plus<Plus<X, Y>, Z>, SumOf<X, SumOf<Y, Z>>>());
     assert!(same::<Times<One, Times<A, One>>, A>() && same::<Plus<Zero, Plus<X, Zero>>, X>());
     assert!(same::<Times<Zero, A>, Zero>() && same::<Times<Times<A, B>, Zero>, Zero>());
     assert!(same::<Times<One, Plus<X, Y>>, Plus<X, Y>>());

@@ -1,12 +1,69 @@
 //! The faults of a definition that the compiler would not find, or not in the user's words.
 
-use super::syntax::{Definition, States};
+use super::syntax::{Definition, Element, Hooks, Rule, States, Target};
+use crate::interface::Interface;
 use crate::tokens::advice;
 use std::collections::HashSet;
 use syn::{Error, Result};
 
+pub(super) fn definition(definition: &Definition) -> Result<()> {
+    states(definition)?;
+    definition.top.iter().chain(&definition.bottom).try_for_each(tuples)?;
+    signals(&definition.rules, definition)
+}
+
+/// Checks that a tuple of hooks has an entry for each factor.
+fn tuples(hooks: &Hooks) -> Result<()> {
+    let factors = hooks.interface.factors.len();
+    hooks.arms.iter().flat_map(|(patterns, _)| patterns).try_for_each(|pattern| match pattern {
+        Element::Tuple(entries, span) if !entries.is_empty() && entries.len() != factors => {
+            let message = format!(
+                "a tuple of {} entries does not fit an interface written with {factors}; write \
+                 the product out, and give one entry for each factor",
+                entries.len()
+            );
+            Err(Error::new(*span, message))
+        }
+        _ => Ok(()),
+    })
+}
+
+/// Checks that a lone word stands where there is one wire.
+fn signals(rules: &[Rule], definition: &Definition) -> Result<()> {
+    let signal = |signal: &Element, side: &Option<Interface>, name: &str| {
+        let Element::Member(word) = signal else { return Ok(()) };
+        let message = match side.as_ref().map_or(0, |side| side.factors.len()) {
+            1 => return Ok(()),
+            0 => format!(
+                "there is no {name} wire for `{word}`; write `eps`, or declare `{name} ..;`"
+            ),
+            wires => {
+                format!("the {name} side has {wires} wires; give a tuple with a signal for each")
+            }
+        };
+        Err(Error::new(word.span(), message))
+    };
+    rules.iter().try_for_each(|rule| match rule {
+        Rule::Move(step) => signal(&step.left, &definition.left, "left").and(signal(
+            &step.right,
+            &definition.right,
+            "right",
+        )),
+        Rule::Let(_) => Ok(()),
+        Rule::If(_, then, other) => signals(then, definition).and(signals(other, definition)),
+        Rule::For(.., body) | Rule::On(_, body) | Rule::From(.., body) => signals(body, definition),
+    })
+}
+
+/// Whether a start or a hook is given as `{ .. }`, which changes the value after `=`.
+fn updates_initial(definition: &Definition) -> bool {
+    let starts = definition.start.iter().flat_map(|start| &start.states).map(|(state, _)| state);
+    let arms = definition.top.iter().chain(&definition.bottom).flat_map(|hooks| &hooks.arms);
+    starts.chain(arms.map(|(_, state)| state)).any(|state| matches!(state, Target::Update(_)))
+}
+
 /// Checks that each state or variable is declared once, and that there is a start.
-pub(super) fn names(definition: &Definition) -> Result<()> {
+fn states(definition: &Definition) -> Result<()> {
     let mut known = HashSet::new();
     match &definition.states {
         States::Listed(states) => {
@@ -31,6 +88,10 @@ pub(super) fn names(definition: &Definition) -> Result<()> {
         }
         States::Value { initial: None, span, .. } if definition.start.is_none() => {
             let message = "there is no initial state; add `= value` here, or `start a, b;`";
+            return Err(Error::new(*span, message));
+        }
+        States::Value { initial: None, span, .. } if updates_initial(definition) => {
+            let message = "add `= value` here: `{ .. }` in `start` or a hook changes that value";
             return Err(Error::new(*span, message));
         }
         States::Value { .. } => {}

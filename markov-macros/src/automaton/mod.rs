@@ -11,6 +11,6 @@ use proc_macro2::TokenStream;
 
 pub(crate) fn compile(tokens: &Tokens) -> syn::Result<TokenStream> {
     let definition = parse::definition(tokens)?;
-    check::names(&definition)?;
+    check::definition(&definition)?;
     Ok(expand::definition(&definition))
 }

@@ -3,7 +3,7 @@
 
 use super::constants::Family;
 use super::syntax::{Expression, Head, Operator, Place, Repeat};
-use crate::tokens::{Tokens, hidden, private};
+use crate::tokens::{Tokens, borrowed, hidden, private};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -37,7 +37,7 @@ fn expand(expression: &Expression) -> TokenStream {
         }
         Expression::Power { base, place, steps } => {
             let (span, base) = (hidden(place.0), expand(base));
-            let (private, count) = (private(place.0), borrowed(steps));
+            let (private, count) = (private(place.0), counted(steps));
             match small(steps) {
                 Some(k) => quote_spanned!(span=> #base.power::<#k>()),
                 None => quote_spanned!(span=> ({
@@ -52,11 +52,10 @@ fn expand(expression: &Expression) -> TokenStream {
     }
 }
 
-/// `&value`, lying where `value` does.
-fn borrowed(value: &Expr) -> TokenStream {
-    let last = value.to_token_stream().into_iter().last().map_or(value.span(), |tree| tree.span());
-    let enclosed = quote_spanned!(hidden(last)=> (#value));
-    quote_spanned!(hidden(value.span())=> &#enclosed)
+/// The value of a count of any integer type.
+fn counted(count: &Expr) -> TokenStream {
+    let value = borrowed(count);
+    quote_spanned!(hidden(count.span())=> ::markov_algebra::checks::Count::counted(#value))
 }
 
 /// What an operand is called in errors and pictures: its variable, field or function.
@@ -112,9 +111,9 @@ fn run(
 ) -> TokenStream {
     let (span, private) = (Span::mixed_site(), private(Span::call_site()));
     let joined = |before: &str, after: &str, place: Place| {
-        let method = Ident::new(operator.method, hidden(place.0));
-        let (before, after) = (Ident::new(before, hidden(place.0)), at_operator(after, place));
-        quote_spanned!(hidden(place.0)=> #before.#method(#after))
+        let method = Ident::new(operator.method, hidden(place.1));
+        let (before, after) = (at_operator(before, place), at_operator(after, place));
+        quote_spanned!(hidden(place.0)=> ::markov_algebra::Automaton::#method(#before, #after))
     };
     let names: Vec<String> = (0..=rest.len()).map(|at| format!("operand{at}")).collect();
     let variables: Vec<Ident> = names.iter().map(|name| Ident::new(name, span)).collect();
@@ -127,8 +126,8 @@ fn run(
             let agains = std::iter::repeat_n(&again, count.saturating_sub(1));
             quote_spanned!(span=> #(let so_far = #agains;)* so_far)
         } else {
-            let (private, once) = (self::private(place.0), at_operator("once", *place));
-            quote_spanned!(hidden(place.0)=> #private::repeated(#once, #again))
+            let (once, repeated) = (at_operator("once", *place), Ident::new("repeated", hidden(place.1)));
+            quote_spanned!(hidden(place.0)=> ::markov_algebra::checks::Repeats::#repeated(#once, #again))
         };
         quote_spanned!(span=> let so_far = ::core::clone::Clone::clone(&once); #last)
     });
@@ -141,10 +140,10 @@ fn run(
         });
     };
     let (operands, times) = match repeat {
-        None => (operands, quote!(&1)),
-        Some((_, Repeat::Times(count))) => (operands, borrowed(count)),
+        None => (operands, quote!(::core::result::Result::Ok(1))),
+        Some((_, Repeat::Times(count))) => (operands, counted(count)),
         Some((_, Repeat::Each(pattern, values))) => {
-            (quote!(for #pattern in #values { #operands }), quote!(&1))
+            (quote!(for #pattern in #values { #operands }), quote!(::core::result::Result::Ok(1)))
         }
     };
     let operation = Ident::new(operator.operation, span);

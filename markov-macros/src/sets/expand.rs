@@ -64,7 +64,7 @@ pub(super) fn expand(declaration: &Declaration, sort: Sort) -> TokenStream {
         };
         let impls =
             alphabet(name, &shape, &quote!(match self {}), Some(quote!(#private::Signal::Idle)));
-        quote!(#impls impl #private::Integers for #name {})
+        quote!(#impls impl ::markov_algebra::Integers for #name {})
     };
     let member_attributes = listed.iter().map(|member| &member.attributes);
     quote! {
@@ -85,7 +85,8 @@ fn listed_impls(name: &Ident, members: &[&Ident], sort: Sort) -> TokenStream {
     let shape = quote!(#private::Shape::named::<&::core::primitive::str>(#text, [#(#texts),*]));
     let signal = quote!(#private::Signal::Value(self as ::core::primitive::i128));
     if sort == Sort::Hooks {
-        let set = set(name, &quote!(Sequential), &quote!(Weighted), &shape, &signal);
+        // Hooks on a wire are an error already, and each `eps` there would be another.
+        let set = set(name, &quote!(Sequential), &quote!(Positive), &shape, &signal);
         return quote! {
             #set
             impl ::markov_algebra::Hooks for #name {

@@ -1,7 +1,7 @@
 //! Random runs of a closed automaton.
 
 use super::Automaton;
-use crate::wiring::Closed;
+use crate::checks::Closed;
 use markov_engine::simulate::{self, Simulation};
 
 impl<L, R, T, B, K> Automaton<L, R, T, B, K> {

@@ -1,6 +1,7 @@
 //! The Rust values that stand for signals and hooks.
 
-use super::{Alphabet, Integers, Interface, One, Product, Set, Sum};
+use super::{Alphabet, Integers, Interface, One, ProductOf, Set, SumOf};
+use crate::kind::Positive;
 use markov_engine::term::Signal;
 use std::{fmt, marker::PhantomData};
 
@@ -60,15 +61,29 @@ impl Element<One> for () {
     }
 }
 
+pub trait IsIdle {}
+impl IsIdle for Positive {}
+
 /// An interface with an idle signal.
 pub trait Idles {}
 impl Idles for One {}
-impl<T: Alphabet> Idles for T {}
-impl<First: Idles, Rest: Idles> Idles for Product<First, Rest> {}
+impl<T: Set<Wire: IsIdle>> Idles for T {}
+impl<First: Idles, Rest: Idles> Idles for ProductOf<First, Rest> {}
 
 #[diagnostic::do_not_recommend]
 impl<I: Idles> Element<I> for Eps {
     #[inline]
+    fn encode(self) -> Signal {
+        Signal::Idle
+    }
+}
+
+/// The set at a place that an interface does not have. It takes anything: see `private::entries`.
+#[derive(Debug)]
+pub enum Unfit {}
+
+#[diagnostic::do_not_recommend]
+impl<V: Sealed> Element<Unfit> for V {
     fn encode(self) -> Signal {
         Signal::Idle
     }
@@ -95,23 +110,14 @@ integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 i128 isize);
     label = "give one entry for each factor of `{Self}`"
 )]
 pub trait Wires<const N: usize> {
-    /// The first factor.
-    type First;
-    /// The product of the others.
-    type Rest;
+    #[doc(hidden)]
+    fn fits() {}
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Set> Wires<1> for T {
-    type First = T;
-    type Rest = One;
-}
-
+impl<T: Set> Wires<1> for T {}
 #[diagnostic::do_not_recommend]
-impl<X, Y> Wires<1> for Sum<X, Y> {
-    type First = Self;
-    type Rest = One;
-}
+impl<X, Y> Wires<1> for SumOf<X, Y> {}
 
 /// An interface with a `K`th summand, counting from 1.
 #[diagnostic::on_unimplemented(
@@ -121,6 +127,9 @@ impl<X, Y> Wires<1> for Sum<X, Y> {
 pub trait Summands<const K: usize> {
     /// That summand.
     type At: Interface;
+
+    #[doc(hidden)]
+    fn fits() {}
 }
 
 /// An interface as the end of a sum.
@@ -136,16 +145,16 @@ impl Last<1> for One {
     type At = Self;
 }
 
-impl<X: Interface, Y: Interface> Last<1> for Product<X, Y> {
+impl<X: Interface, Y: Interface> Last<1> for ProductOf<X, Y> {
     type At = Self;
 }
 
-impl<X: Interface, Y> Last<1> for Sum<X, Y> {
+impl<X: Interface, Y> Last<1> for SumOf<X, Y> {
     type At = X;
 }
 
 #[diagnostic::do_not_recommend]
-impl<X, Y, const K: usize> Summands<K> for Sum<X, Y>
+impl<X, Y, const K: usize> Summands<K> for SumOf<X, Y>
 where
     Self: Last<K>,
 {
@@ -168,7 +177,7 @@ impl<I> fmt::Debug for Summand<I> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<X, Y> Element<Sum<X, Y>> for Summand<Sum<X, Y>> {
+impl<X, Y> Element<SumOf<X, Y>> for Summand<SumOf<X, Y>> {
     fn encode(self) -> Signal {
         self.0
     }
@@ -191,7 +200,7 @@ injections!(in1 1 in2 2 in3 3 in4 4 in5 5 in6 6 in7 7 in8 8 in9 9 in10 10 in11 1
 
 macro_rules! product {
     ($last:ident) => { $last };
-    ($first:ident $($rest:ident)+) => { Product<$first, product!($($rest)+)> };
+    ($first:ident $($rest:ident)+) => { ProductOf<$first, product!($($rest)+)> };
 }
 
 /// Everything that goes by length, from the length `$n` down to 2.
@@ -199,12 +208,9 @@ macro_rules! lengths {
     ($n:literal $wire:ident $value:ident) => {};
     ($n:literal $wire:ident $value:ident $(, $ns:literal $wires:ident $values:ident)+) => {
         #[diagnostic::do_not_recommend]
-        impl<First, Rest: Wires<{ $n - 1 }>> Wires<$n> for Product<First, Rest> {
-            type First = First;
-            type Rest = Rest;
-        }
+        impl<First, Rest: Wires<{ $n - 1 }>> Wires<$n> for ProductOf<First, Rest> {}
 
-        impl<First, Rest: Last<{ $n - 1 }>> Last<$n> for Sum<First, Rest> {
+        impl<First, Rest: Last<{ $n - 1 }>> Last<$n> for SumOf<First, Rest> {
             type At = Rest::At;
         }
 

@@ -1,7 +1,7 @@
 //! The hooks of a sequential interface as Rust values, in the engine's order. `automaton!` matches
 //! on them, so the compiler finds a hook that is left unmapped.
 
-use super::{Hooks, Interface, One, Product, Sum, Zero};
+use super::{Hooks, Interface, One, ProductOf, SumOf, Zero};
 use std::convert::Infallible;
 
 /// A hook of a sum.
@@ -74,7 +74,7 @@ impl<T: Hooks> SequentialInterface for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<X: SequentialInterface, Y: SequentialInterface> SequentialInterface for Product<X, Y> {
+impl<X: SequentialInterface, Y: SequentialInterface> SequentialInterface for ProductOf<X, Y> {
     type Hook = (X::Hook, Y::Hook);
     only_choice!();
 
@@ -86,7 +86,7 @@ impl<X: SequentialInterface, Y: SequentialInterface> SequentialInterface for Pro
 }
 
 #[diagnostic::do_not_recommend]
-impl<X: SequentialInterface, Y: SequentialInterface> SequentialInterface for Sum<X, Y> {
+impl<X: SequentialInterface, Y: SequentialInterface> SequentialInterface for SumOf<X, Y> {
     type Hook = Choice<X::Hook, Y::Choice>;
     type Choice = Self::Hook;
 

@@ -10,7 +10,7 @@ mod hook;
 mod set;
 mod suffix;
 
-pub use element::{Element, Eps, Summand, Summands, Wires};
+pub use element::{Element, Eps, Summand, Summands, Unfit, Wires};
 pub use exponent::{Exponent, Steps};
 pub use hook::{Choice, SequentialInterface};
 pub use set::{Alphabet, Finite, Hooks, Integers, Letters, Set, finite_shape, finite_signal};
@@ -30,11 +30,11 @@ pub enum One {}
 
 /// A product in normal form, as the compiler prints it. Write it as [`Times`].
 #[derive(Debug)]
-pub struct Product<First, Rest>(PhantomData<(First, Rest)>);
+pub struct ProductOf<First, Rest>(PhantomData<(First, Rest)>);
 
 /// A sum in normal form, as the compiler prints it. Write it as [`Plus`].
 #[derive(Debug)]
-pub struct Sum<First, Rest>(PhantomData<(First, Rest)>);
+pub struct SumOf<First, Rest>(PhantomData<(First, Rest)>);
 
 /// A × B. Bracketing does not matter, `Times<One, A>` is `A`, and `Times<Zero, A>` is `Zero`.
 pub type Times<A, B> = <A as Interface>::Times<B>;
@@ -107,7 +107,7 @@ impl Interface for Zero {
 macro_rules! single_factor {
     () => {
         type Times<R: Interface> = R::AfterFactor<Self>;
-        type AfterFactor<F: Interface> = Product<F, Self>;
+        type AfterFactor<F: Interface> = ProductOf<F, Self>;
         type Factors<Before: List> = Link<Before, Self>;
     };
 }
@@ -116,7 +116,7 @@ macro_rules! single_factor {
 macro_rules! single_summand {
     () => {
         type Plus<R: Interface> = R::AfterSummand<Self>;
-        type AfterSummand<S: Interface> = Sum<S, Self>;
+        type AfterSummand<S: Interface> = SumOf<S, Self>;
         type Summands<Before: List> = Link<Before, Self>;
     };
 }
@@ -149,10 +149,10 @@ impl<T: Set> Interface for T {
     }
 }
 
-impl<First: Interface, Rest: Interface> Interface for Product<First, Rest> {
+impl<First: Interface, Rest: Interface> Interface for ProductOf<First, Rest> {
     single_summand!();
     type Times<R: Interface> = <Rest::Times<R> as Interface>::AfterFactor<First>;
-    type AfterFactor<F: Interface> = Product<F, Self>;
+    type AfterFactor<F: Interface> = ProductOf<F, Self>;
     type Factors<Before: List> = Rest::Factors<Link<Before, First>>;
     type Sort<Otherwise> = First::Sort<Rest::Sort<Otherwise>>;
     type Leaning = Parallel;
@@ -163,10 +163,10 @@ impl<First: Interface, Rest: Interface> Interface for Product<First, Rest> {
     }
 }
 
-impl<First: Interface, Rest: Interface> Interface for Sum<First, Rest> {
+impl<First: Interface, Rest: Interface> Interface for SumOf<First, Rest> {
     single_factor!();
     type Plus<R: Interface> = <Rest::Plus<R> as Interface>::AfterSummand<First>;
-    type AfterSummand<S: Interface> = Sum<S, Self>;
+    type AfterSummand<S: Interface> = SumOf<S, Self>;
     type Summands<Before: List> = Rest::Summands<Link<Before, First>>;
     type Sort<Otherwise> = First::Sort<Rest::Sort<Otherwise>>;
     type Leaning = Parallel;
@@ -183,7 +183,17 @@ impl<First: Interface, Rest: Interface> Interface for Sum<First, Rest> {
     label = "expected an alphabet",
     note = "wires carry alphabets, declared with `alphabet!`; hooks belong on the top and the bottom"
 )]
-pub trait ParallelInterface: Interface {}
+pub trait ParallelInterface: Interface {
+    #[doc(hidden)]
+    fn side() -> Side<Self> {
+        Side(Self::shape(), PhantomData)
+    }
+}
+
+/// The shape of a parallel interface. What takes one needs no bound of its own, so a wrong
+/// interface is reported once, where it is written.
+#[derive(Debug)]
+pub struct Side<I>(pub(crate) Shape, PhantomData<I>);
 
 #[diagnostic::do_not_recommend]
 impl ParallelInterface for Zero {}
@@ -192,13 +202,13 @@ impl ParallelInterface for One {}
 #[diagnostic::do_not_recommend]
 impl<T: Letters> ParallelInterface for T {}
 #[diagnostic::do_not_recommend]
-impl<A: ParallelInterface, B: ParallelInterface> ParallelInterface for Product<A, B> {}
+impl<A: ParallelInterface, B: ParallelInterface> ParallelInterface for ProductOf<A, B> {}
 #[diagnostic::do_not_recommend]
-impl<A: ParallelInterface, B: ParallelInterface> ParallelInterface for Sum<A, B> {}
+impl<A: ParallelInterface, B: ParallelInterface> ParallelInterface for SumOf<A, B> {}
 
 pub trait Sealed {}
 impl Sealed for Zero {}
 impl Sealed for One {}
 impl<T: Set> Sealed for T {}
-impl<First, Rest> Sealed for Product<First, Rest> {}
-impl<First, Rest> Sealed for Sum<First, Rest> {}
+impl<First, Rest> Sealed for ProductOf<First, Rest> {}
+impl<First, Rest> Sealed for SumOf<First, Rest> {}

@@ -22,7 +22,7 @@ pub trait Set: Sized + 'static {
 /// A declared alphabet, with or without `eps`.
 pub trait Letters: Set<Sort = Parallel> {}
 
-/// An alphabet of `eps` and a range of integers.
+/// An [`Alphabet`] of `eps` and a range of integers, from `alphabet!(Name: integer)`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an alphabet of integers",
     label = "it cannot have a range",
@@ -68,7 +68,8 @@ pub trait Finite: Alphabet + Copy + Eq + Hash + Debug + Send + Sync {
 /// implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a set of hooks",
-    note = "declare one with `hooks!`"
+    label = "expected hooks",
+    note = "the top and the bottom take hooks, declared with `hooks!`; alphabets belong on wires"
 )]
 pub trait Hooks: Set<Sort = Sequential> + Copy {
     #[doc(hidden)]

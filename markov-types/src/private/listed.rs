@@ -2,10 +2,10 @@
 
 use crate::automaton::{Automaton, Types};
 use crate::component::{Hooked, faulty, origin, sides};
-use crate::interface::{Element, Integers, Interface, ParallelInterface, Zero};
+use crate::interface::{Integers, Interface, Side, Zero};
 use crate::range::{IntegerRange, set_range};
 use markov_engine::base::Weight;
-use markov_engine::term::{Start, Table, Transition};
+use markov_engine::term::{Signal, Start, Table, Transition};
 use std::marker::PhantomData;
 
 /// A listed automaton in the making.
@@ -19,29 +19,17 @@ pub struct Listed<L, R, T = Zero, B = Zero> {
     types: Types<(L, R, T, B)>,
 }
 
-impl<L: ParallelInterface, R: ParallelInterface> Listed<L, R> {
-    /// One that starts in the first of `states`.
+impl<L, R> Listed<L, R> {
+    /// One with these states and nothing else yet.
     #[track_caller]
-    pub fn new(states: &[&str]) -> Self {
+    pub fn starting(left: Side<L>, right: Side<R>, start: Start<usize>, states: &[&str]) -> Self {
         let states = states.iter().map(|&name| name.to_owned()).collect();
-        let table = Table::new(&origin(), sides::<L, R>(), states);
+        let table = Table { start, ..Table::new(&origin(), sides(left, right), states) };
         Self { table, source: 0, fault: None, types: PhantomData }
     }
 }
 
 impl<L, R, T, B> Listed<L, R, T, B> {
-    /// Makes each of `states` initial.
-    pub fn starting_in(mut self, states: Vec<usize>) -> Self {
-        self.table.start = Start::States(states);
-        self
-    }
-
-    /// Makes the start a distribution.
-    pub fn starting_with(mut self, distribution: Vec<(usize, Weight)>) -> Self {
-        self.table.start = Start::Distribution(distribution);
-        self
-    }
-
     /// Puts a label on `states`.
     pub fn label(mut self, name: &str, states: &[usize]) -> Self {
         self.table.labels.push((name.into(), states.to_vec()));
@@ -84,15 +72,9 @@ impl<L, R, T, B> Listed<L, R, T, B> {
         self.source = state;
     }
 
-    /// As [`crate::Moves::add`].
-    pub fn add(
-        &mut self,
-        to: usize,
-        left: impl Element<L>,
-        right: impl Element<R>,
-        weight: Weight,
-    ) -> &mut Self {
-        let (from, left, right) = (self.source, left.encode(), right.encode());
+    /// Adds a move.
+    pub fn push(&mut self, to: usize, left: Signal, right: Signal, weight: Weight) -> &mut Self {
+        let from = self.source;
         let transition = Transition { from, to, left, right, weight, rewards: Vec::new() };
         self.table.transitions.push(transition);
         self

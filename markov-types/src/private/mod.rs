@@ -1,17 +1,18 @@
 //! What the macros expand to, beside the public operations. None of it is stable.
 
+mod entries;
 mod listed;
-mod number;
-mod run;
+pub(crate) mod number;
+pub(crate) mod run;
 mod sort;
 
-pub use crate::component::Hooked;
+pub use crate::component::{Hooked, hooked};
 pub use crate::interface::{
-    Choice, Integers, Letters, Parallel, Sequential, Set, Summands, Wires, finite_shape,
-    finite_signal,
+    Choice, Letters, Parallel, Sequential, Set, Unfit, finite_shape, finite_signal,
 };
+pub use entries::{Case, Cases, Factor, Factors, Here, IfEnd};
 pub use listed::Listed;
-pub use markov_engine::term::{Operation, Shape, Signal, Term};
-pub use number::{Literal, is_zero, ratio, weight};
-pub use run::{Run, erased, operand, repeated, steps};
+pub use markov_engine::term::{Operation, Shape, Signal, Start, Term};
+pub use number::{Literal, is_zero, ratio};
+pub use run::{Run, erased, operand, steps};
 pub use sort::SortOf;

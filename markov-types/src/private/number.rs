@@ -35,6 +35,7 @@ pub fn ratio(fraction: &str) -> BigRational {
     note = "a weight is an integer, a float, a fraction or a `Weight`"
 )]
 pub trait Number {
+    #[doc(hidden)]
     fn exact(&self) -> Weight;
 }
 
@@ -44,12 +45,6 @@ impl<T: Clone + Into<Weight>> Number for T {
     fn exact(&self) -> Weight {
         self.clone().into()
     }
-}
-
-/// The exact value of a Rust expression, which is only borrowed.
-#[inline]
-pub fn weight(value: &impl Number) -> Weight {
-    value.exact()
 }
 
 /// Whether a move of this weight is no move.

@@ -2,9 +2,8 @@
 //! from the binary operations, written in a closure that is never called.
 
 use crate::automaton::{Automaton, Types};
-use crate::wiring::Repeats;
 use markov_engine::term::{Operation, Term};
-use std::{fmt::Display, marker::PhantomData};
+use std::marker::PhantomData;
 
 /// The operands so far of a run whose type is `A`.
 #[derive(Debug)]
@@ -16,16 +15,18 @@ pub struct Run<A> {
 
 /// A number of repetitions or steps.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a count", label = "expected an integer")]
-pub trait Count: Display {
-    fn count(&self) -> Option<usize>;
+pub trait Count {
+    /// The count, or the text of a number that is none.
+    #[doc(hidden)]
+    fn counted(&self) -> Result<usize, String>;
 }
 
 macro_rules! counts {
     ($($integer:ty)*) => {$(
         #[diagnostic::do_not_recommend]
         impl Count for $integer {
-            fn count(&self) -> Option<usize> {
-                usize::try_from(*self).ok()
+            fn counted(&self) -> Result<usize, String> {
+                usize::try_from(*self).map_err(|_| self.to_string())
             }
         }
     )*};
@@ -34,8 +35,8 @@ counts!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
 
 #[diagnostic::do_not_recommend]
 impl<T: Count> Count for &T {
-    fn count(&self) -> Option<usize> {
-        T::count(self)
+    fn counted(&self) -> Result<usize, String> {
+        T::counted(self)
     }
 }
 
@@ -52,12 +53,16 @@ impl<L, R, T, B, K> Run<Automaton<L, R, T, B, K>> {
     }
 
     /// The operands, the whole list `times` times over. `what` is the list as the user wrote it.
-    pub fn finish(self, what: &str, times: &impl Count) -> Automaton<L, R, T, B, K> {
-        let times = if self.operands.is_empty() { &0 as &dyn Count } else { times };
-        Automaton::from_term(match times.count() {
-            Some(times @ 1..) => Term::compose(self.operation, self.operands, times),
-            _ => Term::fault(&format!("{what} is repeated {times} times; repeat it at least once")),
-        })
+    pub fn finish(self, what: &str, times: Result<usize, String>) -> Automaton<L, R, T, B, K> {
+        let times = match times {
+            Ok(times @ 1..) if !self.operands.is_empty() => {
+                return Automaton::from_term(Term::compose(self.operation, self.operands, times));
+            }
+            Ok(_) => "0".to_owned(),
+            Err(times) => times,
+        };
+        let fault = format!("{what} is repeated {times} times; repeat it at least once");
+        Automaton::from_term(Term::fault(&fault))
     }
 }
 
@@ -75,16 +80,11 @@ pub fn erased<L, R, T, B, K>(automaton: &Automaton<L, R, T, B, K>) -> &Term {
     automaton.term()
 }
 
-/// The type of any number of repetitions, from those of one and of two.
-pub fn repeated<Once: Repeats<Twice>, Twice>(_once: &Once, twice: Twice) -> Twice {
-    twice
-}
-
 /// Q^k for a run-time `k` of any integer type, given the operation `steps`.
 pub fn steps<L, R, T, B, K>(
-    k: &impl Count,
+    k: Result<usize, String>,
     steps: impl FnOnce(usize) -> Automaton<L, R, T, B, K>,
 ) -> Automaton<L, R, T, B, K> {
-    let fault = || Term::fault(&format!("the power {k} is not a number of steps"));
-    k.count().map_or_else(|| Automaton::from_term(fault()), steps)
+    let fault = |k| Term::fault(&format!("the power {k} is not a number of steps"));
+    k.map_or_else(|k| Automaton::from_term(fault(k)), steps)
 }

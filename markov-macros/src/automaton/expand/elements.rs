@@ -5,53 +5,88 @@ use super::super::syntax::{Element, Hooks};
 use super::{Expander, code};
 use crate::interface::Interface;
 use crate::tokens::{hidden, private};
-use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote_spanned};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote_spanned;
+use std::collections::BTreeSet;
+use syn::spanned::Spanned;
 
-/// The factors of `ty`, for a tuple of `count` entries at `span`.
-fn factors(ty: &TokenStream, count: usize, span: Span) -> Vec<TokenStream> {
-    let (private, mut rest) = (private(span), ty.clone());
-    let factor = |left: usize| {
-        let wires = quote_spanned!(hidden(span)=> <#rest as #private::Wires<#left>>);
-        rest = quote_spanned!(hidden(span)=> #wires::Rest);
-        quote_spanned!(hidden(span)=> #wires::First)
-    };
-    (1..=count).rev().map(factor).collect()
+/// The type function `name`, applied `times` times to `ty`.
+fn applied(name: &str, times: usize, ty: &TokenStream) -> TokenStream {
+    let (private, name) = (private(Span::call_site()), Ident::new(name, Span::call_site()));
+    (0..times).fold(ty.clone(), |ty, _| code!(#private::#name<#ty>))
 }
 
-fn summand(ty: &TokenStream, k: usize, span: Span) -> TokenStream {
-    let private = private(span);
-    quote_spanned!(hidden(span)=> <#ty as #private::Summands<#k>>::At)
+/// The factors of `ty`, for a tuple of `count` entries.
+fn factors(ty: &TokenStream, count: usize) -> Vec<TokenStream> {
+    let (private, end) = (private(Span::call_site()), applied("Factors", count, ty));
+    let factors = (0..count).map(|at| applied("Factor", 1, &applied("Factors", at, ty)));
+    factors.map(|factor| code!(#private::IfEnd<#end, #factor>)).collect()
+}
+
+fn summand(ty: &TokenStream, k: usize) -> TokenStream {
+    applied("Case", 1, &applied("Cases", k - 1, ty))
+}
+
+/// A statement that fails at `span` unless `ty` has the trait `check<number>`.
+fn fits(ty: &TokenStream, check: &str, number: usize, span: Span) -> TokenStream {
+    let (span, private) = (hidden(span), private(span));
+    let check = Ident::new(check, span);
+    quote_spanned!(span=> <#private::Here<#ty> as ::markov_algebra::checks::#check<#number>>::fits();)
+}
+
+/// Gives the words in `entries` a meaning at a place that the interface does not have.
+fn excuse(entries: &[Element]) -> TokenStream {
+    let private = private(Span::call_site());
+    let words = entries.iter().filter_map(|entry| match entry {
+        Element::Member(word) => Some(word),
+        _ => None,
+    });
+    let words = words.collect::<BTreeSet<_>>().into_iter();
+    code! {
+        #[allow(dead_code, non_upper_case_globals)]
+        trait Misplaced { #(const #words: () = ();)* }
+        impl Misplaced for #private::Unfit {}
+    }
 }
 
 impl Expander<'_> {
+    /// The signal, as the engine takes it.
     pub(super) fn signal(&self, signal: &Element, side: &Interface) -> TokenStream {
         self.signal_of(signal, &side.ty, &side.factors)
     }
 
     /// `written` has the factors of `ty` as the user wrote them, where that is known.
     fn signal_of(&self, signal: &Element, ty: &TokenStream, written: &[String]) -> TokenStream {
-        match signal {
+        let private = &self.private;
+        let value = match signal {
             Element::Idle(span) | Element::Any(span) => {
                 quote_spanned!(hidden(*span)=> ::markov_algebra::Eps)
             }
             Element::Rust(value) => code!(#value),
             Element::Member(variable) if self.has_no_members(written) => code!(#variable),
             Element::Member(member) => quote_spanned!(hidden(member.span())=> <#ty>::#member),
+            Element::Tuple(entries, span) if entries.is_empty() => {
+                quote_spanned!(hidden(*span)=> ())
+            }
             Element::Tuple(entries, span) => {
-                let types = factors(ty, entries.len(), *span);
+                let (types, aligned) = (factors(ty, entries.len()), written.len() == entries.len());
                 let each = entries.iter().zip(&types).enumerate().map(|(at, (entry, ty))| {
-                    let aligned = written.len() == entries.len();
                     self.signal_of(entry, ty, if aligned { &written[at..=at] } else { &[] })
                 });
-                quote_spanned!(hidden(*span)=> (#(#each),*))
+                let fits = fits(ty, "Wires", entries.len(), *span);
+                // It would blur the message for an unknown signal, so it is there only in doubt.
+                let excuse = (!aligned).then(|| excuse(entries));
+                return code!({ #fits #excuse #private::Signal::Tuple(::std::vec![#(#each),*]) });
             }
             Element::Summand(k, inner, span) => {
-                let inner = self.signal_of(inner, &summand(ty, *k, *span), &[]);
-                let injection = format_ident!("in{k}", span = hidden(*span));
-                quote_spanned!(hidden(*span)=> ::markov_algebra::Summand::<#ty>::#injection(#inner))
+                let (fits, position) = (fits(ty, "Summands", *k, *span), k - 1);
+                let excuse = excuse(std::slice::from_ref(inner));
+                let inner = self.signal_of(inner, &summand(ty, *k), &[]);
+                let boxed = code!(::std::boxed::Box::new(#inner));
+                return code!({ #fits #excuse #private::Signal::Summand(#position, #boxed) });
             }
-        }
+        };
+        quote_spanned!(hidden(value.span())=> ::markov_algebra::Element::<#ty>::encode(#value))
     }
 
     /// Whether this is one wire of `bool` or of integers, on which a word can only be a variable.
@@ -60,13 +95,17 @@ impl Expander<'_> {
     }
 
     pub(super) fn hooks(&self, hooks: &Hooks) -> TokenStream {
-        let (ty, private) = (&hooks.interface.ty, &self.private);
+        let (ty, private) = (&hooks.interface.ty, private(hooks.span));
         let arms = hooks.arms.iter().map(|(patterns, target)| {
             let (patterns, target) = (patterns.iter().map(|p| pattern(p, ty)), self.target(target));
-            code!(#(#patterns)|* => #target,)
+            code!(#(#patterns)|* => #target)
         });
-        let choice = quote_spanned!(hidden(hooks.span)=> match hook { #(#arms)* });
-        code!(#private::Hooked::<#ty, _>::by(|hook| { #[deny(unreachable_patterns)] #choice }))
+        quote_spanned! {hidden(hooks.span)=>
+            #private::hooked::<#ty, _>(|hook| {
+                #[deny(unreachable_patterns)]
+                match hook { #(#arms),* }
+            })
+        }
     }
 }
 
@@ -75,14 +114,14 @@ fn pattern(hook: &Element, ty: &TokenStream) -> TokenStream {
     match hook {
         Element::Member(member) => quote_spanned!(member.span()=> <#ty>::#member),
         Element::Tuple(entries, span) => {
-            let types = factors(ty, entries.len(), *span);
+            let types = factors(ty, entries.len());
             let each = entries.iter().zip(&types).map(|(entry, ty)| pattern(entry, ty));
             let nested = each.rev().reduce(|rest, first| quote_spanned!(*span=> (#first, #rest)));
             nested.unwrap_or_else(|| quote_spanned!(*span=> ()))
         }
         Element::Summand(k, inner, span) => {
             let choice = quote_spanned!(*span=> ::markov_algebra::__private::Choice);
-            let inner = pattern(inner, &summand(ty, *k, *span));
+            let inner = pattern(inner, &summand(ty, *k));
             let first = quote_spanned!(*span=> #choice::First(#inner));
             (1..*k).fold(first, |later, _| quote_spanned!(*span=> #choice::Later(#later)))
         }

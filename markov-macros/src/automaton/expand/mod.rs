@@ -3,7 +3,7 @@
 mod elements;
 mod rules;
 
-use super::syntax::{Condition, Definition, Name, Observation, Rule, Start, States, Target};
+use super::syntax::{Condition, Definition, Name, Observation, Rule, States, Target};
 use crate::interface::Interface;
 use crate::tokens::{hidden, private};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
@@ -56,8 +56,15 @@ impl Expander<'_> {
         code!(#(.top_states(#top))* #(.bottom_states(#bottom))* #(#ranges)* #(.transition_reward(#earned))*)
     }
 
-    /// The name of the builder's function for `start`, and its argument.
-    fn start(&self, start: &Start) -> (TokenStream, TokenStream) {
+    /// The arguments that both builders start from. `first` is the state if there is no `start`.
+    fn beginning(&self, first: &TokenStream) -> TokenStream {
+        let private = &self.private;
+        let [left, right] = [&self.left.ty, &self.right.ty].map(|ty| {
+            quote_spanned!(hidden(ty.span())=> <#ty as ::markov_algebra::ParallelInterface>::side())
+        });
+        let Some(start) = &self.definition.start else {
+            return code!(#left, #right, #private::Start::States(::std::vec![#first]));
+        };
         let pushes = start.states.iter().map(|(target, weight)| {
             let target = self.target(target);
             weight
@@ -69,18 +76,15 @@ impl Expander<'_> {
             |body, (pattern, values)| code!(for #pattern in #values { #body }),
         );
         let weighted = start.states.iter().any(|(_, weight)| weight.is_some());
-        let function = if weighted { code!(starting_with) } else { code!(starting_in) };
-        (function, code!({ let mut states = ::std::vec::Vec::new(); #looped states }))
+        let form = if weighted { code!(Distribution) } else { code!(States) };
+        let states = code!({ let mut states = ::std::vec::Vec::new(); #looped states });
+        code!(#left, #right, #private::Start::#form(#states))
     }
 
     fn listed(&self, states: &[Name]) -> TokenStream {
         let Self { definition, private, .. } = self;
-        let (left, right, count) = (&self.left.ty, &self.right.ty, states.len());
+        let (beginning, count) = (self.beginning(&code!(0)), states.len());
         let names = states.iter().map(|state| &state.text);
-        let start = definition.start.as_ref().map(|start| {
-            let (function, states) = self.start(start);
-            code!(.#function(#states))
-        });
         let among = |condition: Option<&Condition>| match condition {
             Some(Condition::Among(states)) => self.positions(states),
             _ => (0..count).collect(),
@@ -99,8 +103,8 @@ impl Expander<'_> {
             });
         let (common, rules) = (self.common(), self.top_rules());
         code! {
-            let mut moves = #private::Listed::<#left, #right>::new(&[#(#names),*])
-                #start #common #(#observations)*;
+            let mut moves = #private::Listed::starting(#beginning, &[#(#names),*])
+                #common #(#observations)*;
             for state in 0..#count {
                 moves.leave(state);
                 let state = &state;
@@ -113,17 +117,8 @@ impl Expander<'_> {
 
     fn over_values(&self) -> TokenStream {
         let definition = self.definition;
-        let (left, right) = (&self.left.ty, &self.right.ty);
         let (declared, ty, initial, pattern) = self.state();
-        let (function, states) = match &definition.start {
-            Some(start) => self.start(start),
-            None => (code!(new), self.target(&Target::Update(Vec::new()))),
-        };
-        let place = if let States::Value { span, .. } = definition.states {
-            span
-        } else {
-            Span::call_site()
-        };
+        let beginning = self.beginning(&self.target(&Target::Update(Vec::new())));
         let initial = initial.into_iter();
         let unpack = code! {
             #[allow(unused_variables)]
@@ -153,12 +148,11 @@ impl Expander<'_> {
         let moves =
             self.closure(code!(move |state, moves| { #unpack let subject = state; #rules }));
         let common = self.common();
-        let builder =
-            quote_spanned!(hidden(place)=> ::markov_algebra::Component::<#ty, #left, #right>);
         code! {
             #declared
             #(let state: #ty = #initial; let state = &state;)*
-            #builder::#function(#states) #common #(#observations)* .moves(#moves).build()
+            ::markov_algebra::Component::<#ty, _, _>::starting(#beginning)
+                #common #(#observations)* .moves(#moves).build()
         }
     }
 

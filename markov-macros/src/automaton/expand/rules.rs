@@ -4,7 +4,10 @@
 use super::super::syntax::{Move, Rule, Source, States, Target};
 use super::{Expander, code};
 use crate::number::Number;
-use proc_macro2::TokenStream;
+use crate::tokens::hidden;
+use proc_macro2::{Literal, TokenStream};
+use quote::quote_spanned;
+use syn::spanned::Spanned;
 
 impl Expander<'_> {
     pub(super) fn top_rules(&self) -> TokenStream {
@@ -65,7 +68,7 @@ impl Expander<'_> {
         // The signals come first, as they may read what the target takes by value.
         let add = code! {
             let (left, right) = (#left, #right);
-            moves.add(#target, left, right, weight) #(#earnings)*;
+            moves.push(#target, left, right, weight) #(#earnings)*;
         };
         if matches!(self.definition.states, States::Listed(_))
             || matches!(weight, Number::Constant(_))
@@ -80,6 +83,8 @@ impl Expander<'_> {
         match target {
             Target::Listed(state) => {
                 let position = self.positions[&*state.text];
+                let mut position = Literal::usize_suffixed(position);
+                position.set_span(state.span);
                 code!(#position)
             }
             Target::Value(value) => code!(#value),
@@ -89,7 +94,7 @@ impl Expander<'_> {
             Target::Update(fields) => {
                 let fields = fields.iter().map(|field| {
                     let (member, value) = (&field.member, &field.expr);
-                    code!(next.#member = #value;)
+                    quote_spanned!(hidden(member.span())=> next.#member = #value;)
                 });
                 code!({ let mut next = ::core::clone::Clone::clone(state); #(#fields)* next })
             }

@@ -1,20 +1,33 @@
-//! The rules of wiring: one trait for each, so that each mistake has its own message.
+//! What the compiler checks: one trait for each rule, so that each mistake has its own message.
+//!
+//! They appear in errors, and in the bounds of a function that is generic over whole interfaces.
+//! They are not for implementing.
+
+pub use crate::interface::{Summands, Wires};
+pub use crate::private::{number::Number, run::Count};
+pub use crate::range::IntegerRange;
 
 use crate::automaton::Automaton;
 use crate::interface::{Interface, List, One, Start, Strip, Zero};
-use crate::kind::{Markov, Positive};
-use std::marker::PhantomData;
+use crate::kind::{Kind, Markov, Positive};
+use sealed::{Never, Same};
 
-/// No interface. With one impl alone the compiler would unify first and report a bare mismatch of
-/// types; a second one, for this, makes it report the rule.
-#[derive(Debug)]
-pub struct Never<T>(PhantomData<T>);
+mod sealed {
+    /// No interface. With one impl alone the compiler would unify first and report a bare mismatch
+    /// of types; a second one, for this, makes it report the rule.
+    #[derive(Debug)]
+    pub struct Never<T>(std::marker::PhantomData<T>);
+
+    pub trait Same<T> {}
+    impl<T> Same<T> for T {}
+    impl<T> Same<Never<T>> for T {}
+}
 
 /// A rule that two types are the same.
 macro_rules! equality {
     ($(#[$attribute:meta])* $rule:ident<$other:ident>) => {
         $(#[$attribute])*
-        pub trait $rule<$other> {}
+        pub trait $rule<$other>: Same<$other> {}
         #[diagnostic::do_not_recommend]
         impl<T> $rule<T> for T {}
         #[diagnostic::do_not_recommend]
@@ -23,6 +36,7 @@ macro_rules! equality {
 }
 
 equality! {
+    /// A right interface is the left one that it is joined to.
     #[diagnostic::on_unimplemented(
         message = "the right interface `{Self}` does not match the left interface `{Left}`",
         label = "`{Self}` meets `{Left}` here",
@@ -32,6 +46,7 @@ equality! {
 }
 
 equality! {
+    /// A bottom interface is the top one that it is glued to.
     #[diagnostic::on_unimplemented(
         message = "the bottom interface `{Self}` does not match the top interface `{Top}`",
         label = "`{Self}` meets `{Top}` here",
@@ -40,16 +55,21 @@ equality! {
     GluesTo<Top>
 }
 
-equality! {
-    #[diagnostic::on_unimplemented(
-        message = "the left and right interfaces `{Self}` do not match `{Other}`",
-        label = "both operands must have the same wires",
-        note = "the local operations `+` and `>>` share their wires; `[+]` and `[>>]` keep them apart"
-    )]
-    SameSides<Other>
-}
+/// Two automata have the same left and the same right interface.
+#[diagnostic::on_unimplemented(
+    message = "the operands have different wires: left `{Self}` and right `{Right}`, against left `{OtherLeft}` and right `{OtherRight}`",
+    label = "both operands must have the same left and right interfaces",
+    note = "the local operations `+` and `>>` share their wires; `[+]` and `[>>]` keep them apart"
+)]
+pub trait SameSides<Right, OtherLeft, OtherRight>: Same<OtherLeft> {}
+
+#[diagnostic::do_not_recommend]
+impl<L, R> SameSides<R, L, R> for L {}
+#[diagnostic::do_not_recommend]
+impl<L, R> SameSides<R, Never<L>, Never<R>> for L {}
 
 equality! {
+    /// The left interface is the right one.
     #[diagnostic::on_unimplemented(
         message = "cannot feed the right interface `{Right}` back to the left interface `{Self}`",
         label = "Pfb needs the same interface on both sides",
@@ -59,6 +79,7 @@ equality! {
 }
 
 equality! {
+    /// The top interface is the bottom one.
     #[diagnostic::on_unimplemented(
         message = "cannot feed the bottom interface `{Bottom}` back to the top interface `{Self}`",
         label = "Sfb needs the same interface on the top and the bottom",
@@ -73,8 +94,10 @@ equality! {
     label = "cannot feed back `{Part}`",
     note = "Pfb takes the last factors of both sides; `twist` moves a wire to the end"
 )]
-pub trait EndInFactor<Right, Part> {
+pub trait EndInFactor<Right, Part>: Interface {
+    /// The rest of the left interface.
     type Left: Interface;
+    /// The rest of the right interface.
     type Right: Interface;
 }
 
@@ -96,21 +119,23 @@ where
     label = "cannot feed back `{Part}`",
     note = "Sfb takes the last summands of the top and the bottom; `twist` moves hooks to the end"
 )]
-pub trait EndInSummand<Bottom, Part> {
+pub trait EndInSummand<Bottom, Part>: Interface {
+    /// The rest of the top interface.
     type Top: Interface;
+    /// The rest of the bottom interface.
     type Bottom: Interface;
 }
 
-type Summands<I> = <I as Interface>::Summands<Start>;
+type Cases<I> = <I as Interface>::Summands<Start>;
 
 #[diagnostic::do_not_recommend]
 impl<T: Interface, B: Interface, Z: Interface> EndInSummand<B, Z> for T
 where
-    Summands<T>: Strip<Summands<Z>>,
-    Summands<B>: Strip<Summands<Z>>,
+    Cases<T>: Strip<Cases<Z>>,
+    Cases<B>: Strip<Cases<Z>>,
 {
-    type Top = <<Summands<T> as Strip<Summands<Z>>>::Rest as List>::Sum<Zero>;
-    type Bottom = <<Summands<B> as Strip<Summands<Z>>>::Rest as List>::Sum<Zero>;
+    type Top = <<Cases<T> as Strip<Cases<Z>>>::Rest as List>::Sum<Zero>;
+    type Bottom = <<Cases<B> as Strip<Cases<Z>>>::Rest as List>::Sum<Zero>;
 }
 
 /// No wire is open.
@@ -119,7 +144,7 @@ where
     label = "this needs a closed automaton",
     note = "join the two sides with `Pfb(..)`, or end a wire with `projection<A>` or `projection_op<A>`"
 )]
-pub trait Closed<Right> {}
+pub trait Closed<Right>: Same<One> + Same<Right> {}
 
 #[diagnostic::do_not_recommend]
 impl Closed<One> for One {}
@@ -130,7 +155,7 @@ impl Closed<One> for One {}
     label = "not known to be positive",
     note = "`.positive()?` checks that every state has an `eps / eps` move"
 )]
-pub trait IsPositive {}
+pub trait IsPositive: Kind {}
 
 #[diagnostic::do_not_recommend]
 impl IsPositive for Positive {}
@@ -143,7 +168,13 @@ impl IsPositive for Markov {}
     label = "this number is not known to the compiler",
     note = "write a literal number up to 16, or repeat a part whose interfaces do not grow"
 )]
-pub trait Repeats<Twice> {}
+pub trait Repeats<Twice> {
+    /// The type of any number of repetitions.
+    #[doc(hidden)]
+    fn repeated(&self, twice: Twice) -> Twice {
+        twice
+    }
+}
 
 #[diagnostic::do_not_recommend]
 impl<L, R, T, B, K, J> Repeats<Automaton<L, R, T, B, J>> for Automaton<L, R, T, B, K> {}

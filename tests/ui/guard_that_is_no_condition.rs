@@ -1,0 +1,8 @@
+use markov_algebra::prelude::*;
+
+fn main() {
+    let _ = automaton! {
+        state n: u8 = 0;
+        if n + 1 -> n;
+    };
+}

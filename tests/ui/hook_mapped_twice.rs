@@ -1,0 +1,10 @@
+use markov_algebra::prelude::*;
+
+hooks!(P { p });
+
+fn main() {
+    let _ = automaton! {
+        top P { p => a, p => b };
+        states a, b;
+    };
+}

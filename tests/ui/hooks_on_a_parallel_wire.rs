@@ -1,0 +1,7 @@
+use markov_algebra::prelude::*;
+
+hooks!(P { p });
+
+fn main() {
+    let _ = expr!(diagonal<P>);
+}

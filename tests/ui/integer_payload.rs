@@ -1,0 +1,9 @@
+use markov_algebra::prelude::*;
+
+fn main() {
+    #[derive(Alphabet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    enum Message {
+        Ack,
+        Data(u8),
+    }
+}

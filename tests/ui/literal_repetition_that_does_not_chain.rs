@@ -1,0 +1,9 @@
+use markov_algebra::prelude::*;
+
+alphabet!(A { eps, x });
+alphabet!(B { eps, t, r });
+
+fn main() {
+    let q = automaton! { left A; right B; states s; };
+    let _ = expr!(q || ...4);
+}

@@ -1,0 +1,11 @@
+use markov_algebra::prelude::*;
+
+alphabet!(A { eps, x });
+
+fn main() {
+    let _ = automaton! {
+        left A;
+        range A: 0..3;
+        states a;
+    };
+}

@@ -1,0 +1,7 @@
+use markov_algebra::prelude::*;
+
+alphabet!(A { eps, x });
+
+fn main() {
+    let _ = expr!(twist<A>);
+}

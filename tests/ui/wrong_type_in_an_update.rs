@@ -1,0 +1,8 @@
+use markov_algebra::prelude::*;
+
+fn main() {
+    let _ = automaton! {
+        state { count: u8 = 0, busy = false };
+        -> { busy: count + 1 };
+    };
+}
