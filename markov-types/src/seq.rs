@@ -11,6 +11,9 @@ use markov_engine::term::{SequentialWire, Term};
 /// A sequential constant from `Top` to `Bottom`.
 pub type Wire<Top, Bottom> = Automaton<Zero, Zero, Top, Bottom>;
 
+/// X × (Y + Z).
+type Factored<X, Y, Z> = Times<X, Plus<Y, Z>>;
+
 /// X × Y + X × Z.
 type Distributed<X, Y, Z> = Plus<Times<X, Y>, Times<X, Z>>;
 
@@ -54,13 +57,13 @@ pub fn initial_op<X: SequentialInterface>() -> Wire<X, Zero> {
 
 /// δ: X × Y + X × Z → X × (Y + Z).
 pub fn distribute<X: SequentialInterface, Y: SequentialInterface, Z: SequentialInterface>()
--> Wire<Distributed<X, Y, Z>, Times<X, Plus<Y, Z>>> {
+-> Wire<Distributed<X, Y, Z>, Factored<X, Y, Z>> {
     wire(SequentialWire::Distribute(X::shape(), Y::shape(), Z::shape()))
 }
 
 /// δ⁻¹: X × (Y + Z) → X × Y + X × Z.
 pub fn distribute_op<X: SequentialInterface, Y: SequentialInterface, Z: SequentialInterface>()
--> Wire<Times<X, Plus<Y, Z>>, Distributed<X, Y, Z>> {
+-> Wire<Factored<X, Y, Z>, Distributed<X, Y, Z>> {
     opposite(SequentialWire::Distribute(X::shape(), Y::shape(), Z::shape()))
 }
 

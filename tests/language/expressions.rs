@@ -131,7 +131,7 @@ fn repetitions() -> Outcome {
 
 #[test]
 fn an_operand_is_any_rust_expression() -> Outcome {
-    fn wire<I: Alphabet, T>() -> Automaton<I, I, One, One> {
+    fn wire<I: Alphabet, T>(_: Option<T>) -> Automaton<I, I, One, One> {
         par::identity::<I>().weighted()
     }
     // Neither the paper's `p` and `i` nor the expansion's own variables are in the way.
@@ -145,7 +145,7 @@ fn an_operand_is_any_rust_expression() -> Outcome {
             || parts[pair.1]
             || pair.0
             || &p
-            || wire::<A, Vec<Vec<u8>>>()
+            || wire::<A, Vec<Vec<u8>>>(None)
             || { step(1 + 2) }
             || if pair.1 > 0 { step(1) } else { step(19) }
             || (p).starting_at("from")?

@@ -65,7 +65,7 @@ fn faulty_starts() {
     assert_fails(q.starting_at("vacent"), &["vacent", "vacant"]);
     assert_fails(q.starting_in([""; 0]), &["no initial state"]);
     assert_fails(q.starting_with([("vacant", -1)]), &["negative"]);
-    let nowhere = automaton! { state n: u8; start n for n in 0..0; idle @ n; };
+    let nowhere = automaton! { state n: u8; start n for n in []; idle @ n; };
     assert_fails(nowhere.chain(), &["no initial state"]);
 }
 

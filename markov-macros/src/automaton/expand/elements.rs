@@ -125,7 +125,7 @@ fn pattern(hook: &Element, ty: &TokenStream) -> TokenStream {
             let first = quote_spanned!(*span=> #choice::First(#inner));
             (1..*k).fold(first, |later, _| quote_spanned!(*span=> #choice::Later(#later)))
         }
-        Element::Any(span) | Element::Idle(span) => quote_spanned!(*span=> _),
+        Element::Any(span) | Element::Idle(span) => quote_spanned!(hidden(*span)=> _),
         Element::Rust(_) => code!(_),
     }
 }
