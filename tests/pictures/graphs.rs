@@ -1,8 +1,9 @@
 //! State graphs: the right arrows with the right labels, clear, and bounded.
 
+use crate::examples::{dining, herman, nand};
 use crate::geometry::Drawing;
 use crate::terms::{Generator, idle_move, set};
-use markov_algebra::{Chain, ErrorKind, Options};
+use markov_algebra::{Chain, ErrorKind, Options, Weight};
 use markov_engine::draw::internal;
 use markov_engine::term::{Interfaces, Shape, Signal, Start, Table, Transition};
 
@@ -116,7 +117,10 @@ fn a_graph_too_large_to_read_is_an_error_with_advice() {
         (ring(51).to_svg(), "51 states"),
         (ring(2001).to_dot(), "2,001 states"),
         (dense.to_svg(), "225 transitions"),
-        (internal::to_svg(&open), "over 50 states"),
+        (internal::to_svg(&open), "more than 50 states"),
+        (dining::model(1000).to_svg(), "no state graph"),
+        (herman::model(41, Weight::from(1) / 2).to_dot(), "no state graph"),
+        (nand::model(60, 4).to_svg(), "no state graph"),
     ] {
         let error = result.unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Limit);

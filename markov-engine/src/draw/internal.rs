@@ -1,8 +1,8 @@
 //! The pictures of a term, for the typed layer. Nothing here is stable.
 
 use super::graph::{Capacity, DOT, Graph, Listed, PICTURE};
-use super::{Neighbourhood, svg, text};
-use crate::base::{ErrorKind, Options, Result};
+use super::{Neighbourhood, svg};
+use crate::base::{Error, ErrorKind, Options, Result};
 use crate::term::Term;
 
 /// The most states of an automaton that are listed to find a neighbourhood among them.
@@ -30,14 +30,12 @@ pub fn neighbourhood(term: &Term, state: &str, steps: usize) -> Result<Neighbour
     Graph::near(&listed, listed.find(state)?, steps).map(Neighbourhood)
 }
 
-pub(super) fn whole(term: &Term, capacity: Capacity) -> Result<Graph> {
-    term.check()?;
-    match Listed::new(term, capacity.states, &Options::new()) {
-        Ok(listed) => Graph::whole(&listed, capacity),
-        Err(error) if error.kind() == ErrorKind::Limit => {
-            Err(capacity
-                .exceeded(&format!("over {}", text::counted(capacity.states as u64, "state"))))
-        }
-        Err(error) => Err(error),
-    }
+fn whole(term: &Term, capacity: Capacity) -> Result<Graph> {
+    let listed = Listed::new(term, capacity.states, &Options::new()).map_err(|error| match error.kind() {
+        ErrorKind::Limit => Error::limit(format!(
+            "there is no state graph, as {error}; draw the diagram or the neighbourhood of a state"
+        )),
+        _ => error,
+    })?;
+    Graph::whole(&listed, capacity)
 }

@@ -101,6 +101,17 @@ pub(super) enum Figure {
     },
 }
 
+impl Figure {
+    /// A series with any series in it spliced in, so that neighbours can line their wires up.
+    pub(super) fn series(figures: Vec<Self>) -> Self {
+        let spliced = figures.into_iter().flat_map(|figure| match figure {
+            Self::Series(inner) => inner,
+            other => vec![other],
+        });
+        Self::Series(spliced.collect())
+    }
+}
+
 /// A box, or a frame round a figure.
 #[derive(Debug)]
 pub(super) struct Node {

@@ -75,11 +75,25 @@ pub(super) fn interpret(term: &Term, detail: Detail) -> Option<(Figure, Flow)> {
 fn stubs(term: &Term, around: Family) -> Sides {
     let flow = around.flow().across();
     flow.ends(term.interfaces()).map(|wires| match wires {
-        // The one hook of a connector or a relation says nothing.
-        [only] if only.is_one() => Vec::new(),
+        [only] if only.is_one() && is_stateless(term) => Vec::new(),
         _ if around == Family::Local => Vec::new(),
         _ => flow.strands(wires),
     })
+}
+
+/// Whether a term is a few connectors and relations, whose one hook says nothing.
+fn is_stateless(term: &Term) -> bool {
+    const MOST_SEARCHED: usize = 1000;
+    let mut found = vec![term];
+    for index in 0..MOST_SEARCHED {
+        let Some(term) = found.get(index) else { return true };
+        match term.kind() {
+            Kind::Leaf(leaf) if !leaf.is_relation() => break,
+            Kind::SequentialWire(_) => break,
+            _ => found.extend(term.operands().iter().take(MOST_SEARCHED)),
+        }
+    }
+    false
 }
 
 /// The outline of a term that has no inside to show.
@@ -260,7 +274,11 @@ impl Reader {
         detail: Detail,
     ) -> Option<Figure> {
         let flow = family.flow();
-        let in_series = operation == Operation::Parallel || operation.glues();
+        // With no wires × is ‖, and in a row its parts' hooks do not seem to meet.
+        let wireless = || term.interfaces().left.is_one() && term.interfaces().right.is_one();
+        let in_series = operation == Operation::Parallel
+            || operation.glues()
+            || (operation == Operation::Product && wireless());
         let list = shortlist(operation, term.operands(), times, detail.brief);
         let mut figures = Vec::new();
         for operand in &list.head {
@@ -283,6 +301,6 @@ impl Reader {
         for operand in &list.tail {
             figures.push(self.part(operand, family, detail)?);
         }
-        Some(if in_series { Figure::Series(figures) } else { Figure::Stack(figures) })
+        Some(if in_series { Figure::series(figures) } else { Figure::Stack(figures) })
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Links join cells of neighbouring columns only, and the cells of a column never overlap.
 
+use std::collections::{BTreeMap, VecDeque};
+
 /// The space between two cells of a column.
 const GAP: f64 = 11.0;
 
@@ -30,6 +32,14 @@ pub(super) struct Layers {
     pub(super) columns: Vec<Vec<usize>>,
     /// For each cell, the links of which it is the left end, and those of which it is the right.
     pub(super) ends: Vec<[Vec<usize>; 2]>,
+}
+
+/// Cells that move together.
+struct Groups {
+    of: Vec<usize>,
+    members: Vec<Vec<usize>>,
+    /// How many more cells may be looked at; after that, links are left as they are.
+    work: i64,
 }
 
 impl Layers {
@@ -124,15 +134,82 @@ impl Layers {
 
     /// Moves the cells up and down to make the links level, as far as their order allows.
     pub(super) fn straighten(&mut self) {
-        const ROUNDS: usize = 120;
+        const ROUNDS: usize = 60;
         let count = self.columns.len();
         for round in 0..ROUNDS {
-            // Late rounds favour links that are nearly level, which makes many exactly so.
+            // Late rounds favour links that are nearly level.
             let slack = 200.0 * 0.93_f64.powi(round as i32);
             for step in 0..count {
                 self.settle(if round % 2 == 0 { step } else { count - 1 - step }, slack);
             }
         }
+        self.align();
+    }
+
+    /// Makes links exactly level, one after another, pushing other cells aside. Cells with a level
+    /// link between them move as one group from then on. The middles of long arrows come first.
+    fn align(&mut self) {
+        const MOST_SHIFT: f64 = 40.0;
+        let mut groups = Groups {
+            of: (0..self.cells.len()).collect(),
+            members: (0..self.cells.len()).map(|cell| vec![cell]).collect(),
+            work: 2_000_000,
+        };
+        let rise = |layers: &Self, link| layers.level(link, 1) - layers.level(link, 0);
+        let forks = |link: usize| {
+            let links =
+                self.links[link].cells.map(|cell| self.ends[cell].iter().map(Vec::len).max());
+            links.into_iter().max()
+        };
+        let mut order: Vec<usize> = (0..self.links.len()).collect();
+        order.sort_by_key(|&link| (forks(link), rise(self, link).abs() as u64));
+        for link in order {
+            let [mut moving, mut fixed] = self.links[link].cells.map(|cell| groups.of[cell]);
+            let mut shift = rise(self, link);
+            if groups.members[moving].len() > groups.members[fixed].len() {
+                (moving, fixed, shift) = (fixed, moving, -shift);
+            }
+            if moving != fixed
+                && shift.abs() <= MOST_SHIFT
+                && self.push(&mut groups, [moving, fixed], shift)
+            {
+                let members = std::mem::take(&mut groups.members[moving]);
+                members.iter().for_each(|&cell| groups.of[cell] = fixed);
+                groups.members[fixed].extend(members);
+            }
+        }
+    }
+
+    /// Shifts one group and whatever is in its way, unless that would move the other.
+    fn push(&mut self, groups: &mut Groups, [moving, fixed]: [usize; 2], shift: f64) -> bool {
+        let down = usize::from(shift > 0.0);
+        let mut distances = BTreeMap::from([(moving, shift.abs())]);
+        let mut pending = VecDeque::from([moving]);
+        while let Some(group) = pending.pop_front() {
+            for own in groups.members[group].iter().map(|&cell| self.cells[cell]) {
+                groups.work -= 1;
+                let position = (own.position + 2 * down).checked_sub(1);
+                let Some(&next) = position.and_then(|at| self.columns[own.column].get(at)) else {
+                    continue;
+                };
+                let other = self.cells[next];
+                let free = (other.y - own.y).abs() - own.reach[down] - other.reach[1 - down] - GAP;
+                let (pushed, needed) = (groups.of[next], distances[&group] - free);
+                if needed > distances.get(&pushed).unwrap_or(&0.0) + 1e-6 {
+                    if pushed == fixed || groups.work < 0 {
+                        return false;
+                    }
+                    distances.insert(pushed, needed);
+                    pending.push_back(pushed);
+                }
+            }
+        }
+        for (group, distance) in distances {
+            groups.members[group]
+                .iter()
+                .for_each(|&cell| self.cells[cell].y += distance.copysign(shift));
+        }
+        true
     }
 
     /// The least-squares places for one column, by pooling neighbours that would overlap.

@@ -215,7 +215,7 @@ fn spans(layers: &Layers, contents: &[(Scene, f64)]) -> Vec<[f64; 2]> {
         let span = [x, x + 2.0 * cells.iter().map(half).fold(0.0, f64::max)];
         let links = cells.iter().flat_map(|&cell| &layers.ends[cell][0]);
         let rises = links.map(|&link| (layers.level(link, 0) - layers.level(link, 1)).abs());
-        x = span[1] + (0.35 * rises.fold(0.0, f64::max) + 6.0).min(130.0);
+        x = span[1] + (3.2 * rises.fold(0.0, f64::max).powf(0.65)).min(130.0);
         span
     };
     layers.columns.iter().enumerate().map(span).collect()

@@ -26,19 +26,7 @@ pub(super) const PICTURE: Capacity = Capacity { states: 50, arrows: 200 };
 /// What a program that reads DOT can still lay out.
 pub(super) const DOT: Capacity = Capacity { states: 2_000, arrows: 20_000 };
 /// What can be taken in at a glance.
-pub(super) const GLANCE: Capacity = Capacity { states: 24, arrows: 80 };
-
-impl Capacity {
-    /// The error for a graph that has `size`, which is over this capacity.
-    pub(super) fn exceeded(self, size: &str) -> Error {
-        Error::limit(format!(
-            "the state graph has {size}, and more than {} or {} cannot be read; draw the \
-             neighbourhood of a state instead",
-            text::counted(self.states as u64, "state"),
-            text::counted(self.arrows as u64, "transition"),
-        ))
-    }
-}
+const GLANCE: Capacity = Capacity { states: 24, arrows: 80 };
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Vertex {
@@ -77,9 +65,14 @@ impl Graph {
     pub(super) fn whole(source: &dyn Source, capacity: Capacity) -> Result<Self> {
         let (states, arrows) = (source.len(), source.arrow_count());
         if states > capacity.states || arrows > capacity.arrows as u64 {
-            let (states, arrows) =
-                (text::counted(states as u64, "state"), text::counted(arrows, "transition"));
-            return Err(capacity.exceeded(&format!("{states} and {arrows}")));
+            return Err(Error::limit(format!(
+                "the state graph has {} and {}, and can be read only up to {} and {}; draw the \
+                 neighbourhood of a state instead",
+                text::counted(states as u64, "state"),
+                text::counted(arrows, "transition"),
+                text::counted(capacity.states as u64, "state"),
+                text::counted(capacity.arrows as u64, "transition"),
+            )));
         }
         Self::among(source, &(0..states as u32).collect::<Vec<_>>())
     }

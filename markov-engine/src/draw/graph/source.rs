@@ -89,6 +89,7 @@ pub(in crate::draw) struct Listed {
 impl Listed {
     /// A component shows all its states; a composite, those that can be reached.
     pub(in crate::draw) fn new(term: &Term, most: usize, options: &Options) -> Result<Self> {
+        term.check()?;
         let extent = match diagram::bare(term).kind() {
             Kind::Leaf(_) => Extent::All,
             _ => Extent::Reachable,

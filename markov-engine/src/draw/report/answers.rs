@@ -4,6 +4,7 @@
 //! plot is extra work, and is made only if that work is slight.
 
 use super::page::{Page, row, survivable};
+use super::{SLIGHT_WORK, within};
 use crate::answer::Estimate;
 use crate::base::Result;
 use crate::chain::Chain;
@@ -14,13 +15,12 @@ use hashbrown::HashSet;
 /// The most steps in a plot.
 const MOST_STEPS: u64 = 10_000;
 
-/// The arithmetic that a plot may take when no query asks for it.
-const SPARE_WORK: u64 = 50_000_000;
-
 /// The last step that a query looks at, if it is a number with a bound on the steps.
 fn bound(query: &Query) -> Option<u64> {
     match query.form().ok()? {
-        Form::Number(Measure::Path(_, window)) => window.last,
+        Form::Number(Measure::Path(_, Window { first, last })) => {
+            last.filter(|last| *first == 0 || first == last)
+        }
         Form::Number(Measure::Reward(_, Earned::Within(last) | Earned::AtStep(last))) => {
             Some(*last)
         }
@@ -36,9 +36,7 @@ fn shortened(query: &Query, steps: u64) -> Option<Query> {
         Measure::Path(path, Window { first, last }) if last == Some(first) => {
             Measure::Path(path, window(steps))
         }
-        Measure::Path(path, Window { first, .. }) if first <= steps => {
-            Measure::Path(path, window(first))
-        }
+        Measure::Path(path, Window { first: 0, .. }) => Measure::Path(path, window(0)),
         Measure::LongRun(condition) => {
             Measure::Path(Temporal::Eventually(condition), window(steps))
         }
@@ -70,19 +68,14 @@ fn eventful(series: &[Estimate]) -> usize {
 
 /// A plot of the first steps of a query that looks further, if the chain is small enough.
 fn opening(chain: &Chain, query: &Query) -> Result<Option<(Query, Vec<Estimate>)>> {
-    let steps = (SPARE_WORK / chain.operator().cost().max(1)).min(500);
+    let steps = (SLIGHT_WORK / chain.operator().cost().max(1)).min(500);
     let Some(short) = shortened(query, steps).filter(|_| steps >= 20) else { return Ok(None) };
-    let frugal = chain
-        .with_options(&chain.options().clone().budget(chain.options().budget.min(10 * SPARE_WORK)));
-    let Ok(mut series) = survivable(frugal.series(&short))? else { return Ok(None) };
+    let Ok(mut series) = survivable(within(chain, 4 * SLIGHT_WORK).series(&short))? else {
+        return Ok(None);
+    };
     let steps = eventful(&series);
-    Ok(Some(match shortened(query, steps as u64) {
-        Some(shorter) => {
-            series.truncate(steps + 1);
-            (shorter, series)
-        }
-        None => (short, series),
-    }))
+    series.truncate(steps + 1);
+    Ok(shortened(query, steps as u64).map(|short| (short, series)))
 }
 
 /// A float with all its digits, so that a bound is still a bound.

@@ -13,9 +13,13 @@ const MOST_SHOWN: usize = 24;
 /// The most states of a component that are listed to draw it.
 const MOST_LISTED: usize = 2_000;
 
+/// The most memory for that list: on its own, a component may have far more moves than in a chain.
+const MOST_BYTES: u64 = 32 << 20;
+
 /// The parts that have one name and were written in one place.
 struct Component<'a> {
     first: &'a Term,
+    identity: usize,
     origin: &'a str,
     uses: u64,
     /// Whether they were made one by one, and so may differ.
@@ -32,14 +36,18 @@ fn components(term: &Term) -> Vec<Component<'_>> {
             Kind::Leaf(leaf) => {
                 let origin = leaf.origin();
                 let position = *positions.entry((term.name(), origin)).or_insert_with(|| {
-                    found.push(Component { first: term, origin, uses: 0, varies: false });
+                    found.push(Component {
+                        first: term,
+                        identity: inner.identity(),
+                        origin,
+                        uses: 0,
+                        varies: false,
+                    });
                     found.len() - 1
                 });
                 let component = &mut found[position];
                 component.uses += uses;
-                component.varies |= !std::ptr::eq(component.first, term)
-                    && !component.varies
-                    && diagram::bare(component.first).identity() != inner.identity();
+                component.varies |= component.identity != inner.identity();
                 continue;
             }
             Kind::Compose(_, times) => *times as u64,
@@ -62,9 +70,10 @@ fn declared(Interfaces { left, right, top, bottom }: &Interfaces) -> Vec<String>
 
 pub(super) fn write(page: &mut Page, term: &Term, options: &Options) -> Result<()> {
     let components = components(term);
+    let options = options.clone().max_memory(options.max_memory.min(MOST_BYTES));
     page.element("h2", "Components");
-    for Component { first, origin, uses, varies } in components.iter().take(MOST_SHOWN) {
-        let listed = Listed::new(first, MOST_LISTED, options);
+    for Component { first, origin, uses, varies, .. } in components.iter().take(MOST_SHOWN) {
+        let listed = Listed::new(first, MOST_LISTED, &options);
         let mut facts = declared(first.interfaces());
         facts.extend(listed.iter().map(|listed| text::counted(listed.len() as u64, "state")));
         facts.push(format!("used {}", text::counted(*uses, "time")));

@@ -6,12 +6,23 @@
 mod answers;
 mod components;
 mod page;
+mod paths;
 
 use super::text;
 use crate::base::Result;
 use crate::chain::Chain;
 use crate::query::Query;
 use page::{Page, row};
+
+/// The arithmetic that is too slight to notice.
+const SLIGHT_WORK: u64 = 50_000_000;
+
+/// The chain with a budget of `work` and a slight amount more, if its own is not smaller.
+fn within(chain: &Chain, work: u64) -> Chain {
+    let options = chain.options().clone();
+    let budget = options.budget.min(work.saturating_add(SLIGHT_WORK));
+    chain.with_options(&options.budget(budget))
+}
 
 pub(super) fn write(chain: &Chain, title: &str, queries: &[Query], exact: bool) -> Result<String> {
     let mut page = Page::new(title);
@@ -23,6 +34,7 @@ pub(super) fn write(chain: &Chain, title: &str, queries: &[Query], exact: bool) 
     }
     if !queries.is_empty() {
         answers::write(&mut page, chain, queries, exact)?;
+        paths::write(&mut page, chain, queries)?;
     }
     if let Some(term) = chain.term() {
         components::write(&mut page, term, chain.options())?;
