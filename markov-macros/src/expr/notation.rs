@@ -48,6 +48,10 @@ fn split_while(text: &str, keep: impl Fn(char) -> bool) -> (&str, &str) {
     text.split_at(text.find(|c| !keep(c)).unwrap_or(text.len()))
 }
 
+fn unknown(symbol: &str) -> String {
+    format!("unknown symbol `{symbol}`; the operators are × ‖ ⊞ ∘ + •")
+}
+
 fn rewrite(mut text: &str) -> Result<String, String> {
     let (mut output, mut open) = (String::new(), Vec::new());
     while let Some(c) = text.chars().next() {
@@ -67,6 +71,9 @@ fn rewrite(mut text: &str) -> Result<String, String> {
             let end = rest.find('"').ok_or("a quote is left open")?;
             output += &text[..end + 2];
             rest = &rest[end + 1..];
+        } else if text.starts_with("//") || text.starts_with("/*") {
+            // As tokens, the rest would be a comment and silently left out.
+            return Err(unknown(&text[..2]));
         } else if in_word(c) {
             let word;
             (word, rest) = split_while(text, in_word);
@@ -89,7 +96,7 @@ fn rewrite(mut text: &str) -> Result<String, String> {
         } else if c == '∇' || c == '∆' {
             return Err(format!("`{c}` needs its interface as a subscript, as in `{c}_A`"));
         } else {
-            return Err(format!("unknown symbol `{c}`; the operators are × ‖ ⊞ ∘ + •"));
+            return Err(unknown(&text[..c.len_utf8()]));
         }
         text = rest;
     }

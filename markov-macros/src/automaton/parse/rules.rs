@@ -50,7 +50,11 @@ impl Scope {
                 Ok::<_, syn::Error>((scope.expr(&head, "a condition")?, scope.rules(&body)?))
             })?;
             let other = statement.slice(at + 2..);
-            let other = other.only_group(Delimiter::Brace).unwrap_or(other);
+            let other = match other.only_group(Delimiter::Brace) {
+                Some(rules) => rules,
+                None if other.is(0, "if") || !statement.is(at + 1, "else") => other,
+                None => return Err(other.error("expected `else { rules }`")),
+            };
             Ok(Rule::If(Box::new(condition), then, self.rules(&other)?))
         } else if self.listed {
             Err(statement.slice(..1).error("`on` needs a `state` that is a Rust value"))
@@ -68,7 +72,7 @@ impl Scope {
             }
             return self.step(&rest, Some(Target::Update(Vec::new())));
         }
-        let Some(tail) = tail else { return Err(not_a_rule(statement)) };
+        let tail = tail.filter(|_| !statement.is(0, "for")).ok_or_else(|| not_a_rule(statement))?;
         if let Some(at) = tail.find("->") {
             return Err(tail.slice(at..at + 2).error("a second `->`; end each rule with `;`"));
         }
@@ -190,11 +194,18 @@ impl Scope {
             None if hook => {
                 Err(tokens.error("expected a hook: `p`, `(p, q)`, `in1(p)`, `()` or `_`"))
             }
+            Some(_) if word == "_" => {
+                Err(tokens.error("a move has one signal; for any of several, use `for`"))
+            }
             Some(_) if word == "eps" || word == "ε" => Ok(Element::Idle(span)),
             Some(member) if !self.sees(member) && !["true", "false"].contains(&&*word) => {
                 Ok(Element::Member(member.clone()))
             }
-            _ => Ok(Element::Rust(Box::new(self.expr(tokens, "a signal")?))),
+            // The parentheses are there for the macro's sake, and rustc would call them needless.
+            _ => Ok(Element::Rust(match self.expr(tokens, "a signal")? {
+                Expr::Paren(inner) => inner.expr,
+                value => Box::new(value),
+            })),
         }
     }
 }

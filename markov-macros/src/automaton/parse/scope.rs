@@ -47,10 +47,7 @@ impl Scope {
     }
 
     pub(super) fn expr(&mut self, tokens: &Tokens, what: &str) -> Result<Expr> {
-        let inner = tokens.only_group(proc_macro2::Delimiter::Parenthesis);
-        // The parentheses may be there for the macro's sake, and rustc would call them needless.
-        let inner = inner.filter(|inner| !inner.is_empty() && inner.find(",").is_none());
-        let mut expr = inner.as_ref().unwrap_or(tokens).parse(what)?;
+        let mut expr = tokens.parse(what)?;
         self.visit_expr_mut(&mut expr);
         Ok(expr)
     }
