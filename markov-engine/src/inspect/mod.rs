@@ -36,7 +36,7 @@ impl Inspection {
     }
 
     fn new(term: &Term, extent: Extent) -> Result<Self> {
-        let options = Options::new().max_part_states(MAX_STATES);
+        let options = Options::new();
         let listed = options.run(|| Unfolded::new(term, extent, MAX_STATES, &options))?;
         Ok(Self { listed, ranges: term.vocabulary().ranges.clone() })
     }
