@@ -79,7 +79,7 @@ fn what_is_too_large_to_list_is_an_error() -> Outcome {
     let (bit, n) = (automaton! { states 0, 1; idle; }, 40);
     assert_fails(expr!(bit * ...n).positive(), &["more than 1000000 states"]);
     let endless = automaton! { state n: u64 = 0; -> n + 1; };
-    assert_fails(endless.inspect(), &["1000000 states", "too many to list"]);
+    assert_fails(endless.inspect(), &["keeps growing", "can be listed"]);
     assert!(expr!(bit.markov()? * ...n).positive().is_ok());
     assert_fails(expr!(bit * ...12).inspect()?.total_matrix(), &["4096 states"]);
     assert_fails(expr!(bit * ...14).decompose(), &["10000 transitions"]);
