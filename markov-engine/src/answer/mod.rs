@@ -1,42 +1,25 @@
-//! Answers to queries.
+//! Answers to queries, never silently wrong: a float comes with bounds that hold, rounding
+//! included, and what cannot be vouched for is an error. docs/guarantees.md has the proofs.
+//!
+//! `ask` takes a query to the `checker`, which turns its conditions into sets and so makes a
+//! `task`. A task is solved by the `graph` where that suffices, and otherwise in a `domain`:
+//! `float` or `exact`, which share the elimination in `linear`. All of it draws on one `work`.
 
+mod ask;
+mod assertion;
+mod checker;
+mod distribution;
+mod domain;
+mod exact;
+mod float;
+mod graph;
+mod linear;
 mod results;
+mod selection;
+mod series;
+mod structure;
+mod task;
+mod work;
 
 pub use results::{ByState, Estimate, Exact, Verdict};
-
-use crate::base::{Error, Result};
-use crate::chain::{Chain, StateSet};
-use crate::query::{Condition, Formula, IntoQuery};
-
-fn unbuilt<T>(query: impl IntoQuery) -> Result<T> {
-    query.into_query()?;
-    Err(Error::model("the solvers are not built yet"))
-}
-
-#[allow(missing_docs)]
-impl Chain {
-    pub fn check(&self, query: impl IntoQuery) -> Result<Estimate> {
-        unbuilt(query)
-    }
-    pub fn exact(&self, query: impl IntoQuery) -> Result<Exact> {
-        unbuilt(query)
-    }
-    pub fn verdict(&self, query: impl IntoQuery) -> Result<Verdict> {
-        unbuilt(query)
-    }
-    pub fn series(&self, query: impl IntoQuery) -> Result<Vec<Estimate>> {
-        unbuilt(query)
-    }
-    pub fn values(&self, query: impl IntoQuery) -> Result<ByState<Estimate>> {
-        unbuilt(query)
-    }
-}
-
-impl Condition {
-    pub(crate) fn states(&self, chain: &Chain) -> Result<StateSet> {
-        match &self.formula {
-            Formula::Label(label) => chain.label(label),
-            _ => unbuilt(self),
-        }
-    }
-}
+pub use structure::{PerronFrobenius, RecurrentClass, UnmetCondition};

@@ -72,6 +72,16 @@ pub(super) enum Extended<T> {
     Greatest,
 }
 
+impl<T> Extended<T> {
+    pub(super) fn map<U>(&self, convert: impl FnOnce(&T) -> U) -> Extended<U> {
+        match self {
+            Self::Least => Extended::Least,
+            Self::Finite(value) => Extended::Finite(convert(value)),
+            Self::Greatest => Extended::Greatest,
+        }
+    }
+}
+
 impl Exact {
     /// The fraction, unless the value is infinite.
     #[must_use]
@@ -131,7 +141,6 @@ impl fmt::Debug for Exact {
 
 /// The answer to a question of yes or no.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[allow(clippy::exhaustive_enums, reason = "there is no fourth answer")]
 pub enum Verdict {
     /// It holds.
     True,
@@ -142,6 +151,14 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub(super) fn of(sure: bool, possible: bool) -> Self {
+        match (sure, possible) {
+            (true, _) => Self::True,
+            (_, true) => Self::TooClose,
+            _ => Self::False,
+        }
+    }
+
     /// Whether it holds, or `None` if that is too close to call.
     #[must_use]
     pub fn decided(self) -> Option<bool> {

@@ -4,7 +4,9 @@
 use super::build::{NO_STEPS, threshold};
 use super::lexer::{Kind, Token, error_at, tokens};
 use super::tree::{MAX_DEPTH, too_deep};
-use super::{Comparison, Condition, Earned, Filter, Formula, Measure, Query, Temporal, Window};
+use super::{
+    Comparison, Condition, Earned, Filter, Form, Formula, Measure, Query, Temporal, Window,
+};
 use crate::base::{Error, Rational, Result, number};
 use crate::term::Name;
 use std::fmt::Display;
@@ -21,6 +23,17 @@ impl FromStr for Query {
         match parser.peek().kind {
             Kind::End => Ok(query),
             _ => Err(parser.expected("the end of the query")),
+        }
+    }
+}
+
+impl FromStr for Condition {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.parse()? {
+            Query { form: Ok(Form::Truth(condition)), filter: None } => Ok(condition),
+            _ => Err(error_at(text, 0, "expected a condition, with no `=?` and no filter")),
         }
     }
 }

@@ -1,0 +1,79 @@
+//! Where the chain is: at a given step, and in the long run.
+
+use super::domain::Domain;
+use super::float::{Floats, Interval};
+use super::graph::{Classes, closure, everything, members, without};
+use super::selection::{misfit, start};
+use super::{ByState, Estimate};
+use crate::base::{Rational, Result};
+use crate::chain::{Amounts, Chain, Direction, Row};
+
+impl Chain {
+    /// The probability of each state at exactly this step.
+    ///
+    /// # Errors
+    /// If there are several initial states and no distribution over them, or the precision cannot
+    /// be reached within the budget.
+    pub fn distribution(&self, step: u64) -> Result<ByState<Estimate>> {
+        self.by_state(|floats, start| {
+            let mut amounts = Amounts::constant(Rational::ZERO);
+            amounts.positions = vec![0; self.state_count()];
+            for (state, probability) in start {
+                amounts.positions[state as usize] = amounts.distinct.len() as u32;
+                amounts.distinct.push(probability);
+            }
+            floats.distribution(floats.vector(&amounts), step)
+        })
+    }
+
+    /// The share of steps spent in each state in the long run. It exists also for a periodic or a
+    /// reducible chain, where it depends on the start.
+    ///
+    /// # Errors
+    /// As [`Chain::distribution`].
+    pub fn long_run_distribution(&self) -> Result<ByState<Estimate>> {
+        self.by_state(|floats, start| {
+            let (work, len) = (floats.work(), self.state_count());
+            let classes = Classes::new(work)?;
+            let mut arrivals = vec![Interval::ZERO; len];
+            if let (1, Some(class)) = (classes.iter().len(), classes.iter().next()) {
+                arrivals[class[0] as usize] = Interval::point(1.0);
+            } else {
+                let reached =
+                    closure(work, Direction::Forward, &self.initial().states, &everything(len))?;
+                let transient = without(&reached, &classes.states(len));
+                let mut entries = self.operator().neighbours(Direction::Forward, &transient);
+                entries.union_with(&self.initial().states);
+                let entries: Vec<u32> = members(&without(&entries, &transient)).collect();
+                let found =
+                    floats.flows(&members(&transient).collect::<Vec<_>>(), &start, &entries)?;
+                entries.iter().zip(found).for_each(|(&state, p)| arrivals[state as usize] = p);
+            }
+            for class in classes.iter() {
+                let chance = class.iter().fold(Interval::ZERO, |p, &s| p.sum(arrivals[s as usize]));
+                if chance != Interval::ZERO {
+                    for (&state, share) in class.iter().zip(floats.shares(class)?) {
+                        arrivals[state as usize] = chance.product(share);
+                    }
+                }
+            }
+            Ok(arrivals)
+        })
+    }
+
+    fn by_state(
+        &self,
+        solve: impl FnOnce(&Floats<'_>, Row) -> Result<Vec<Interval>> + Send,
+    ) -> Result<ByState<Estimate>> {
+        let several = || {
+            misfit("the chain has several initial states; start it in one, or from a distribution")
+        };
+        let start = start(self).ok_or_else(several)?;
+        let bounds =
+            self.working(|work| solve(&Floats::new(work, self.options().precision), start))?;
+        let estimate = |(bounds, state): (Interval, u32)| {
+            Interval { upper: bounds.upper.min(1.0), ..bounds }.estimate(self, Some(state))
+        };
+        Ok(ByState::new(self, bounds.into_iter().zip(0..).map(estimate).collect::<Result<_>>()?))
+    }
+}

@@ -1,0 +1,204 @@
+//! Unbounded values: x = Px + b on the open states.
+//!
+//! With a matrix the components are solved one by one, each after those that it leads to: a single
+//! state directly, a larger one by elimination or iteration. Without one, all is iterated at once.
+
+use super::certificate::Equations;
+use super::vector::{Near, Vector};
+use super::wide::Wide;
+use super::{Bounded, Finish, Floats, Interval, first_products, opening};
+use crate::answer::graph::{components, everything};
+use crate::answer::linear::Field;
+use crate::answer::work::sparse_cost;
+use crate::base::Result;
+use crate::base::number::ROUNDOFF;
+use crate::chain::{Direction, Matrix, StateSet};
+use std::cell::Cell;
+
+/// A loop is divided out in plain floats only if its state is left with at least this chance.
+const SAFE_DIVISOR: f64 = 1e-20;
+
+impl Floats<'_> {
+    pub(super) fn until_absorbed(
+        &self,
+        x: Vector,
+        open: &StateSet,
+        needed: &StateSet,
+    ) -> Result<Vec<Interval>> {
+        let (work, operator) = (self.work, self.work.chain.operator());
+        if let Some(matrix) = operator.matrix() {
+            return self.by_components(matrix, x.into_bounds(), open);
+        }
+        let source = x.into_near();
+        let equations =
+            Equations { operator, direction: Direction::Backward, open, source: &source };
+        let allowance = work.before_listing(first_products(self.len() as f64));
+        let found = work.attempt(allowance, || self.iterate(&equations, needed, self.precision))?;
+        let (mut best, finish) = found.ok_or_else(|| work.exhausted())?;
+        if finish != Finish::Tight
+            && let Some(matrix) = work.attempt(f64::INFINITY, || work.list())?
+        {
+            let found = self.by_components(matrix, Vector::Near(source).into_bounds(), open)?;
+            best.iter_mut().zip(found).for_each(|(best, found)| best.narrow(found));
+        }
+        Ok(best)
+    }
+
+    fn by_components(
+        &self,
+        matrix: &Matrix,
+        mut x: Vec<Interval>,
+        open: &StateSet,
+    ) -> Result<Vec<Interval>> {
+        // The errors of iterated components may add up, so each is asked for more than the last.
+        let (iterated, total) = (Cell::new(0.0), open.count_ones(..) as u64);
+        let mut done = 0;
+        components(
+            self.work,
+            open,
+            |state| matrix.row(state).0,
+            |component| {
+                done += component.len() as u64;
+                self.work.at("solving", done, Some(total));
+                if let &[state] = component
+                    && let Some(value) = alone(matrix, state, &x)
+                {
+                    x[state as usize] = value;
+                    return Ok(());
+                }
+                let mut states = component.to_vec();
+                states.sort_unstable();
+                let size: usize = states.iter().map(|&state| matrix.span(state).len() + 1).sum();
+                let allowances = opening(Some(matrix), &states, sparse_cost(size as u64));
+                let found = self.contest(
+                    states.len(),
+                    allowances,
+                    [&|| self.eliminate_component(matrix, &states, &x), &|| {
+                        iterated.set(iterated.get() + 1.0);
+                        let share =
+                            if states.len() as u64 == total { 1.0 } else { 4.0 * iterated.get() };
+                        self.iterate_component(matrix, &states, &x, self.precision / share)
+                    }],
+                )?;
+                states.iter().zip(found).for_each(|(&state, value)| x[state as usize] = value);
+                Ok(())
+            },
+        )?;
+        Ok(x)
+    }
+
+    fn eliminate_component(&self, matrix: &Matrix, states: &[u32], x: &[Interval]) -> Bounded {
+        let system = self.eliminate(Some(matrix), states, None)?;
+        // `None` for an infinite bound, which all the states then share.
+        let solve = |end: fn(Interval) -> f64| {
+            let wide =
+                |state: usize| Some(end(x[state])).filter(|end| end.is_finite()).map(Wide::new);
+            let source = states.iter().enumerate().map(|(row, &state)| {
+                let mut leaving = system.leaving.row(row);
+                leaving
+                    .try_fold(wide(state as usize)?, |sum, (to, p)| Some(sum.add(p.mul(wide(to)?))))
+            });
+            Some(system.factors.solve(&source.collect::<Option<Vec<Wide>>>()?))
+        };
+        let ends = [solve(|bounds| bounds.lower), solve(|bounds| bounds.upper)];
+        let bounds = (0..states.len()).map(|row| {
+            let [low, high] = ends.each_ref().map(|end| {
+                end.as_ref().map_or(Interval::UNKNOWN, |end| end[row].bounds(system.error))
+            });
+            Interval { lower: low.lower, upper: high.upper }
+        });
+        Ok((bounds.collect(), self.finish(system.error)))
+    }
+
+    /// Iterates on a copy of the component, in which heavy loops are divided out.
+    fn iterate_component(
+        &self,
+        matrix: &Matrix,
+        states: &[u32],
+        x: &[Interval],
+        precision: f64,
+    ) -> Bounded {
+        let entries: usize = states.iter().map(|&state| matrix.span(state).len()).sum();
+        self.work.spend(30.0 * entries as f64)?;
+        let (mut columns, mut values) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        let (mut starts, mut source, mut error) = (vec![0], Vec::new(), matrix.entry_error());
+        let part = self.part(states);
+        for &state in states {
+            let (targets, weights) = matrix.row(state);
+            let mut value = gather(matrix, state, x, |target| part.place(target).is_none()).0;
+            let heavy = targets.binary_search(&state).is_ok_and(|own| weights[own] > 0.5);
+            let divisor = heavy.then(|| without_loop(matrix, state)).flatten();
+            let (left_out, sum) = divisor.map_or((None, 1.0), |(sum, _)| (Some(state), sum));
+            if let Some((sum, of_sum)) = divisor {
+                value = divided(value, sum, of_sum);
+                error = error.max(matrix.entry_error() + of_sum);
+            }
+            for (&target, weight) in targets.iter().zip(weights) {
+                if let Some(place) = part.place(target).filter(|_| Some(target) != left_out) {
+                    columns.push(place);
+                    values.push(weight / sum);
+                }
+            }
+            starts.push(columns.len());
+            source.push(value);
+        }
+        let (operator, open) =
+            (&Matrix::new(starts, columns, values, error), &everything(states.len()));
+        let source = &Near::between(&source);
+        self.iterate(
+            &Equations { operator, direction: Direction::Backward, open, source },
+            open,
+            precision,
+        )
+    }
+}
+
+/// A state's own entry of `x`, plus the mean of those of its `counted` successors. Also whether a
+/// probability has underflowed.
+#[inline]
+fn gather(
+    matrix: &Matrix,
+    state: u32,
+    x: &[Interval],
+    counted: impl Fn(u32) -> bool,
+) -> (Interval, bool) {
+    let ((targets, weights), mut sum) = (matrix.row(state), x[state as usize]);
+    let (mut largest, mut underflowed) = (0.0_f64, false);
+    for (&target, &weight) in targets.iter().zip(weights).filter(|&(&target, _)| counted(target)) {
+        let Interval { lower, upper } = x[target as usize];
+        sum = Interval { lower: sum.lower + weight * lower, upper: sum.upper + weight * upper };
+        largest = if upper > largest { upper } else { largest };
+        underflowed |= weight < f64::MIN_POSITIVE;
+    }
+    if largest == 0.0 {
+        return (sum, underflowed);
+    }
+    if largest.is_infinite() {
+        sum.upper = f64::INFINITY;
+    }
+    let terms = targets.len() as f64;
+    let absolute = terms * f64::MIN_POSITIVE * if underflowed { 1.0 + largest } else { 1.0 };
+    (sum.widened(matrix.entry_error() + (terms + 1.0) * ROUNDOFF, absolute), underflowed)
+}
+
+/// The chance to leave a state, and the relative error of dividing by it, if that is safe.
+fn without_loop(matrix: &Matrix, state: u32) -> Option<(f64, f64)> {
+    let (targets, weights) = matrix.row(state);
+    let sum: f64 = targets.iter().zip(weights).filter(|&(&t, _)| t != state).map(|(_, w)| w).sum();
+    let safe = sum >= SAFE_DIVISOR && weights.iter().all(|&weight| weight >= f64::MIN_POSITIVE);
+    safe.then(|| (sum, matrix.entry_error() + (targets.len() + 1) as f64 * ROUNDOFF))
+}
+
+fn divided(value: Interval, divisor: f64, error: f64) -> Interval {
+    Interval { lower: value.lower / divisor, upper: value.upper / divisor }.widened(error, 0.0)
+}
+
+/// The value of a state that is a component by itself, if plain floats are enough.
+#[inline]
+fn alone(matrix: &Matrix, state: u32, x: &[Interval]) -> Option<Interval> {
+    let (value, underflowed) = gather(matrix, state, x, |target| target != state);
+    if !matrix.row(state).0.contains(&state) {
+        return (!underflowed).then_some(value);
+    }
+    without_loop(matrix, state).map(|(sum, error)| divided(value, sum, error))
+}

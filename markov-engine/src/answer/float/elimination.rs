@@ -1,0 +1,105 @@
+//! Elimination of a part of the chain in wide floats, with a bound on its error.
+//!
+//! By the Markov chain tree theorem a solution is a ratio of polynomials with positive terms, of
+//! degree at most one in each row. So a relative error e in one row changes it by at most 2e,
+//! however stiff the chain is (O'Cinneide, 1993).
+
+use super::wide::Wide;
+use super::{Finish, Floats};
+use crate::answer::linear::{Factors, Field, Rows};
+use crate::answer::work::EXACT_ENTRY;
+use crate::base::number::ROUNDOFF;
+use crate::base::{Error, Result};
+use crate::chain::Matrix;
+use std::cell::RefMut;
+
+/// The cost of copying a transition.
+const ENTRY: f64 = 100.0;
+
+/// Some states, numbered by their positions in a list.
+pub(super) struct Part<'a> {
+    pub(super) states: &'a [u32],
+    /// Right for the listed states. For others it is stale, and never has to be cleared.
+    places: RefMut<'a, Vec<u32>>,
+}
+
+impl Part<'_> {
+    #[inline]
+    pub(super) fn place(&self, state: u32) -> Option<u32> {
+        let place = self.places[state as usize];
+        (self.states.get(place as usize) == Some(&state)).then_some(place)
+    }
+}
+
+pub(super) struct Eliminated {
+    pub(super) factors: Factors<Wide>,
+    /// The transitions that leave, to states by their numbers in the chain.
+    pub(super) leaving: Rows<Wide>,
+    /// The relative error of a solution, one product with `leaving` included.
+    pub(super) error: f64,
+}
+
+impl Floats<'_> {
+    pub(super) fn part<'a>(&'a self, states: &'a [u32]) -> Part<'a> {
+        let mut places = self.places.borrow_mut();
+        if places.is_empty() {
+            *places = vec![0; self.len()];
+        }
+        states.iter().zip(0..).for_each(|(&state, place)| places[state as usize] = place);
+        Part { states, places }
+    }
+
+    pub(super) fn finish(&self, error: f64) -> Finish {
+        if 2.0 * error <= self.precision { Finish::Tight } else { Finish::Loose }
+    }
+
+    /// Eliminates `states`, which all lead out. A transition into `cut` counts as leaving.
+    pub(super) fn eliminate(
+        &self,
+        matrix: Option<&Matrix>,
+        states: &[u32],
+        cut: Option<u32>,
+    ) -> Result<Eliminated> {
+        let listed = |state: &u32| matrix.map_or(1, |matrix| matrix.span(*state).len());
+        self.work.spend(ENTRY * states.iter().map(listed).sum::<usize>() as f64)?;
+        let (part, mut exact_rows) = (self.part(states), None);
+        let (mut weights, mut leaving) = (Rows::default(), Rows::default());
+        let mut exits = Vec::with_capacity(states.len());
+        for &state in states {
+            let mut exit = Wide::ZERO;
+            let mut add = |target, weight| match part.place(target) {
+                _ if target == state => {}
+                Some(place) if cut != Some(target) => weights.push(place, weight),
+                _ => {
+                    leaving.push(target, weight);
+                    exit = exit.add(weight);
+                }
+            };
+            match matrix.map(|matrix| matrix.row(state)) {
+                Some((targets, values)) if values.iter().all(|&p| p >= f64::MIN_POSITIVE) => {
+                    targets.iter().zip(values).for_each(|(&target, &p)| add(target, Wide::new(p)));
+                }
+                _ => {
+                    let row =
+                        exact_rows.get_or_insert_with(|| self.work.chain.space().rows())(state)?;
+                    self.work.spend(EXACT_ENTRY * row.len() as f64)?;
+                    row.iter().for_each(|(target, p)| add(*target, Wide::nearest(p)));
+                    let entries = weights.entries() + leaving.entries();
+                    self.work
+                        .chain
+                        .options()
+                        .afford("eliminating the states", 60.0 * entries as f64)?;
+                }
+            }
+            weights.end_row();
+            leaving.end_row();
+            exits.push(exit);
+        }
+        let trapped = || Error::model("a transient state has no way out");
+        let factors = Factors::new(self.work, &weights, &exits)?.ok_or_else(trapped)?;
+        let of_an_entry = matrix.map_or(0.0, Matrix::entry_error).max(2.0 * ROUNDOFF);
+        let of_the_rows = (2 * states.len() + 1) as f64 * (of_an_entry + ROUNDOFF);
+        let error = of_the_rows + (factors.roundings() + 4.0 * leaving.entries() as f64) * ROUNDOFF;
+        Ok(Eliminated { factors, leaving, error })
+    }
+}

@@ -1,0 +1,187 @@
+//! The domain of floats with bounds. A solver that runs out of work gives wide bounds, never
+//! wrong ones; whether they are tight enough is for the caller to judge.
+
+mod absorb;
+mod certificate;
+mod elimination;
+mod interval;
+mod krylov;
+mod long_run;
+mod settling;
+mod squaring;
+mod steps;
+mod vector;
+mod wide;
+
+pub(super) use interval::Interval;
+pub(super) use steps::Stepper;
+
+use super::domain::{Domain, Steps};
+use super::work::Work;
+use crate::base::Result;
+use crate::chain::{Amounts, Direction, Matrix, StateSet};
+use std::cell::{Cell, RefCell};
+use vector::{Near, Vector};
+
+pub(super) struct Floats<'a> {
+    work: &'a Work<'a>,
+    /// What one solver aims at. A query chains a few, so it is finer than what the user asks.
+    precision: f64,
+    /// Whether a solver has stopped because that precision was reached.
+    content: Cell<bool>,
+    /// Room for the positions of states in a list; see [`elimination::Part`].
+    places: RefCell<Vec<u32>>,
+}
+
+/// How a method ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Finish {
+    Tight,
+    /// Rounding keeps it from the precision.
+    Loose,
+    /// It would do better with more work.
+    Spent,
+}
+
+type Bounded = Result<(Vec<Interval>, Finish)>;
+
+impl<'a> Floats<'a> {
+    pub(super) fn new(work: &'a Work<'a>, precision: f64) -> Self {
+        let places = RefCell::default();
+        Self { work, precision: precision / 3.0, content: Cell::new(false), places }
+    }
+
+    /// Whether asking for more precision could give more.
+    pub(super) fn can_improve(&self) -> bool {
+        self.content.get()
+    }
+
+    fn len(&self) -> usize {
+        self.work.chain.state_count()
+    }
+
+    /// The distribution after `count` steps from `start`.
+    pub(super) fn distribution(&self, start: Vector, count: u64) -> Result<Vec<Interval>> {
+        let open = &super::graph::everything(self.len());
+        let steps = Steps { open, count, summed: false };
+        Ok(self.take_steps(Direction::Forward, start.into_near(), steps, open)?.into_bounds())
+    }
+
+    /// Bounds on `len` values, by elimination or by iteration. Neither's cost is known beforehand,
+    /// so they take turns with growing allowances, and the loser wastes a bounded share.
+    fn contest(
+        &self,
+        len: usize,
+        mut allowances: [f64; 2],
+        methods: [&dyn Fn() -> Bounded; 2],
+    ) -> Result<Vec<Interval>> {
+        let (mut best, mut running) = (vec![Interval::UNKNOWN; len], [true; 2]);
+        let mut eliminated = false;
+        while running != [false; 2] {
+            for turn in [0, 1] {
+                if !running[turn] {
+                    continue;
+                }
+                let (half, alone) = (self.work.left() / 2.0, !running[1 - turn] && !eliminated);
+                let allowance = if alone { f64::INFINITY } else { allowances[turn].min(half) };
+                let (found, finish) = (self.work.attempt(allowance, methods[turn])?)
+                    .unwrap_or((Vec::new(), Finish::Spent));
+                best.iter_mut().zip(found).for_each(|(best, found)| best.narrow(found));
+                if finish == Finish::Tight {
+                    return Ok(best);
+                }
+                running[turn] = finish == Finish::Spent && allowance < half && !eliminated;
+                eliminated |= turn == 0 && finish == Finish::Loose;
+            }
+            allowances = [allowances[1].max(8.0 * allowances[0]), 8.0 * allowances[1]];
+        }
+        Ok(best)
+    }
+}
+
+/// The first allowances in a contest on `states`. Elimination gets enough for a small system, or a
+/// sparse one that stays sparse.
+fn opening(matrix: Option<&Matrix>, states: &[u32], product: f64) -> [f64; 2] {
+    let len = states.len() as f64;
+    let entries = matrix.map_or(f64::INFINITY, |matrix| {
+        states.iter().map(|&state| matrix.span(state).len()).sum::<usize>() as f64
+    });
+    let sparse = if entries <= 16.0 * len { 1000.0 * (entries + len) } else { 0.0 };
+    [1e8 + sparse, first_products(len) * product]
+}
+
+/// How many products iteration may take on `len` states before something else is tried.
+fn first_products(len: f64) -> f64 {
+    (200.0 + 20.0 * len).min(1000.0)
+}
+
+impl Domain for Floats<'_> {
+    type Vector = Vector;
+    type Number = Interval;
+
+    fn work(&self) -> &Work<'_> {
+        self.work
+    }
+
+    fn vector(&self, amounts: &Amounts) -> Vector {
+        Vector::Near(Near::of(amounts, self.len()))
+    }
+
+    fn indicator(&self, set: &StateSet) -> Vector {
+        Vector::Near(Near::indicator(set))
+    }
+
+    #[inline]
+    fn get(vector: &Vector, state: u32) -> Interval {
+        vector.get(state as usize)
+    }
+
+    fn assign(&self, vector: Vector, states: &StateSet, value: bool) -> Vector {
+        match vector {
+            _ if states.is_clear() => vector,
+            Vector::Near(mut near) if near.absolute == 0.0 && (near.relative == 0.0 || !value) => {
+                states.ones().for_each(|state| near.values[state] = value.into());
+                Vector::Near(near)
+            }
+            vector => {
+                let mut bounds = vector.into_bounds();
+                states.ones().for_each(|state| bounds[state] = Interval::point(value.into()));
+                Vector::Bounds(bounds)
+            }
+        }
+    }
+
+    fn may_be(vector: &Vector, value: bool, needed: &StateSet) -> bool {
+        needed.ones().any(|state| vector.get(state).may_be(value))
+    }
+
+    fn advance(&self, x: Vector, steps: Steps<'_>, needed: &StateSet) -> Result<Vector> {
+        if !steps.summed && (steps.count == 0 || steps.open.is_disjoint(needed)) {
+            return Ok(x);
+        }
+        self.take_steps(Direction::Backward, x.into_near(), steps, needed)
+    }
+
+    fn absorb(&self, x: Vector, open: &StateSet, needed: &StateSet) -> Result<Vector> {
+        if open.is_disjoint(needed) {
+            return Ok(x);
+        }
+        self.until_absorbed(x, open, needed).map(Vector::Bounds)
+    }
+
+    fn average(&self, x: Vector, classes: &[&[u32]]) -> Result<Vector> {
+        if classes.is_empty() {
+            return Ok(x);
+        }
+        let mut x = x.into_bounds();
+        for class in classes {
+            let mean = self.mean(class, &x)?;
+            class.iter().for_each(|&state| x[state as usize] = mean);
+        }
+        Ok(Vector::Bounds(x))
+    }
+
+    fn spread(&self, x: &Vector, state: u32) -> Vector {
+        Vector::Bounds(vec![Self::get(x, state); self.len()])
+    }
+}

@@ -1,0 +1,128 @@
+//! Recurrent classes and their periods.
+
+use super::{closure, components, everything, members, set_of, without};
+use crate::answer::work::{Work, product_cost};
+use crate::base::Result;
+use crate::chain::Direction::{Backward, Forward};
+use crate::chain::{Matrix, StateSet};
+
+/// What a search without a matrix is taken to cost, in products.
+const PRODUCTS_PER_SEARCH: f64 = 10.0;
+
+/// The recurrent classes in the order of their first states, each in ascending order.
+pub(in crate::answer) struct Classes {
+    states: Vec<u32>,
+    spans: Vec<(u32, u32)>,
+}
+
+impl Classes {
+    pub(in crate::answer) fn new(work: &Work<'_>) -> Result<Self> {
+        let mut classes = match work.chain.operator().matrix() {
+            Some(matrix) => Self::of_matrix(work, matrix)?,
+            // Each class costs a few searches, so with many it is cheaper to list the matrix.
+            None => {
+                let allowance = work.before_listing(100.0 * PRODUCTS_PER_SEARCH);
+                match work.attempt(allowance, || Self::by_searches(work))? {
+                    Some(classes) => classes,
+                    None => Self::of_matrix(work, work.list()?)?,
+                }
+            }
+        };
+        let Self { states, spans } = &mut classes;
+        spans.sort_unstable_by_key(|&(start, _)| states[start as usize]);
+        Ok(classes)
+    }
+
+    fn push(&mut self, class: impl IntoIterator<Item = u32>) {
+        let start = self.states.len();
+        self.states.extend(class);
+        self.states[start..].sort_unstable();
+        self.spans.push((start as u32, self.states.len() as u32));
+    }
+
+    fn of_matrix(work: &Work<'_>, matrix: &Matrix) -> Result<Self> {
+        let mut classes = Self { states: Vec::new(), spans: Vec::new() };
+        let mut earlier = StateSet::with_capacity(matrix.len());
+        let successors = |state| matrix.row(state).0;
+        components(work, &everything(matrix.len()), successors, |component| {
+            if !component.iter().flat_map(|&s| successors(s)).any(|&t| earlier[t as usize]) {
+                classes.push(component.iter().copied());
+            }
+            earlier.extend(component.iter().map(|&state| state as usize));
+            Ok(())
+        })?;
+        Ok(classes)
+    }
+
+    /// Xie and Beerel (1998): a state is recurrent if all that it reaches leads back to it.
+    fn by_searches(work: &Work<'_>) -> Result<Self> {
+        let (operator, len) = (work.chain.operator(), work.chain.state_count());
+        let search = |direction, from: &StateSet, through: &StateSet| {
+            work.spend(PRODUCTS_PER_SEARCH * product_cost(operator))?;
+            closure(work, direction, from, through)
+        };
+        let mut classes = Self { states: Vec::new(), spans: Vec::new() };
+        let (deadlocks, mut rest) = (operator.deadlocks(), everything(len));
+        members(&deadlocks).for_each(|state| classes.push([state]));
+        // No transition leaves `rest`, and it holds every class that is still to be found.
+        rest = without(&rest, &search(Backward, &deadlocks, &rest)?);
+        let mut ahead = rest.clone();
+        while let Some(pivot) = ahead.maximum().or_else(|| rest.maximum()) {
+            let pivot = set_of(len, [pivot as u32]);
+            let (reached, behind) =
+                (search(Forward, &pivot, &rest)?, search(Backward, &pivot, &rest)?);
+            if reached.is_subset(&behind) {
+                classes.push(members(&reached));
+            }
+            (rest, ahead) = (without(&rest, &behind), without(&reached, &behind));
+        }
+        Ok(classes)
+    }
+
+    pub(in crate::answer) fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
+        self.spans.iter().map(|&(start, end)| &self.states[start as usize..end as usize])
+    }
+
+    /// The recurrent states, of `len` in all.
+    pub(in crate::answer) fn states(&self, len: usize) -> StateSet {
+        set_of(len, self.states.iter().copied())
+    }
+}
+
+/// The period of each class: the greatest common divisor, over its edges, of how far an edge is
+/// from leading to the next level of a breadth-first search.
+pub(in crate::answer) fn period(work: &Work<'_>) -> impl FnMut(&[u32]) -> Result<u64> {
+    let (operator, len) = (work.chain.operator(), work.chain.state_count());
+    let (loops, mut levels) = (operator.loops(), vec![0_u32; len]);
+    move |class| {
+        if class.iter().any(|&state| loops[state as usize]) {
+            return Ok(1);
+        }
+        let (mut period, mut level, mut frontier) = (0, 1, vec![class[0]]);
+        levels[class[0] as usize] = level;
+        while period != 1 && !frontier.is_empty() {
+            level += 1;
+            let mut targets: Vec<u32> = if let Some(matrix) = operator.matrix() {
+                frontier.iter().flat_map(|&state| matrix.row(state).0).copied().collect()
+            } else {
+                work.spend(product_cost(operator))?;
+                members(&operator.neighbours(Forward, &set_of(len, frontier))).collect()
+            };
+            targets.retain(|&target| match &mut levels[target as usize] {
+                unseen @ 0 => {
+                    *unseen = level;
+                    true
+                }
+                seen => {
+                    let mut other = level - *seen;
+                    while other != 0 {
+                        (period, other) = (other, period % other);
+                    }
+                    false
+                }
+            });
+            frontier = targets;
+        }
+        Ok(period.into())
+    }
+}
