@@ -5,8 +5,8 @@
 
 use std::fmt::Write;
 
-/// The comment in a DRN file that lists the labels which no state carries.
-pub(super) const UNUSED_LABELS: &str = "// labels that hold nowhere:";
+/// The comment in a DRN file that lists the labels in order, with those that no state carries.
+pub(super) const LABELS: &str = "// markov-algebra labels:";
 
 /// The comment in a DRN file that names the state before it.
 pub(super) const STATE_NAME: &str = "// name:";

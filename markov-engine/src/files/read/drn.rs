@@ -6,7 +6,7 @@ use super::numbers::ZERO;
 use super::rows::Rows;
 use crate::base::{Options, Result};
 use crate::chain::Chain;
-use crate::files::names::{STATE_NAME, UNUSED_LABELS, unescape};
+use crate::files::names::{LABELS, STATE_NAME, unescape};
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub(in crate::files) fn read(path: &Path, options: &Options) -> Result<Chain> {
 
 impl Reader<'_> {
     fn comment(&mut self, line: &Line<'_>) -> Result<()> {
-        if let Some(labels) = line.text.strip_prefix(UNUSED_LABELS) {
+        if let Some(labels) = line.text.strip_prefix(LABELS) {
             line.names(labels)?.into_iter().for_each(|label| _ = self.marks.declare(label));
         } else if let Some(name) = line.text.strip_prefix(STATE_NAME)
             && self.marks.names.len() + 1 == self.states as usize

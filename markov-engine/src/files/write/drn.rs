@@ -1,4 +1,4 @@
-//! Writes Storm's DRN. The names of the states, and the labels that hold nowhere, go into
+//! Writes Storm's DRN. The names of the states, and the list of labels, go into
 //! comments, which Storm skips and our reader takes.
 
 use super::export::Export;
@@ -6,31 +6,30 @@ use super::printer::{Notation, Printer, Printers, Text};
 use crate::base::Result;
 use crate::chain::{Amounts, Chain, Reward};
 use crate::files::Saved;
-use crate::files::names::{QUOTED, STATE_NAME, UNUSED_LABELS, WORD, escape, unescape};
+use crate::files::names::{LABELS, QUOTED, STATE_NAME, WORD, escape, unescape};
 use crate::files::replace::Replacement;
 use std::path::Path;
 
 pub(in crate::files) fn write(chain: &Chain, path: &Path, notation: Notation) -> Result<Saved> {
     let mut export = Export::new(chain, QUOTED, WORD)?;
-    let mut unused = String::new();
+    let mut declared = String::new();
     for (label, states) in &mut export.labels {
         let name = unescape(label);
         if !label.chars().all(|c| WORD(0, c)) {
             *label = format!("\"{label}\"");
         }
-        if states.is_clear() && chain.labels().any(|own| own == name) {
-            unused += &format!(" {label}");
-            export
-                .notes
-                .push(format!("the label \"{name}\" holds nowhere, so Storm will not know it"));
+        if chain.labels().any(|own| own == name) {
+            declared += &format!(" {label}");
+            let note = format!("the label \"{name}\" holds nowhere, so Storm will not know it");
+            export.notes.extend(states.is_clear().then_some(note));
         }
     }
     let rewards: Vec<&str> = export.rewards.iter().map(|(name, _)| name.as_str()).collect();
     let (rewards, count) = (rewards.join(" "), chain.state_count());
     let (mut replacement, mut printers) = (Replacement::default(), Printers::new(chain, notation));
     replacement.write(path, |draft| {
-        if !unused.is_empty() {
-            draft.put(&format!("{UNUSED_LABELS}{unused}\n"))?;
+        if !declared.is_empty() {
+            draft.put(&format!("{LABELS}{declared}\n"))?;
         }
         // There is no `@value_type`: Storm does not need it, and before 1.12 refuses it.
         draft.put(&format!("@type: DTMC\n@parameters\n\n@reward_models\n{rewards}\n"))?;
