@@ -1,0 +1,140 @@
+"""Times markov-algebra beside Storm, checks that the answers agree, and prints a table.
+
+It needs `pip install stormpy==2.0.0`, and the models of the PRISM Benchmark Suite.
+"""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from pathlib import Path
+
+from runs import Run, agree, build_examples, ours, storm
+
+STABILISE = 'filter(max, R{"steps"}=? [ F "stable" ], "init")'
+STABLE_SOON = 'filter(max, P=? [ F<=100 "stable" ], "ones")'
+DEADLOCK_SOON = 'P=? [ F<=100 "deadlock" ]'
+STEPS_TO_DEADLOCK = 'R{"steps"}=? [ F "deadlock" ]'
+ROUNDS = 'R{"num_rounds"}=? [ F "elected" ]'
+RELIABLE = 'P=? [ F "reliable" ]'
+
+# The seconds that Python may take to load Storm, which are not counted against it.
+START_UP = 2.0
+
+Row = tuple[str, Run, str, Run | None]
+
+
+def median(example: str, query: str, expected: float, *flags: str) -> Run:
+    """The median of five runs, or of as many as fit in half a minute. Each must give `expected`."""
+    runs: list[Run] = []
+    while len(runs) < 5 and sum(run.seconds for run in runs) < 30:
+        runs.append(ours(example, [query], *flags))
+        if not agree(runs[-1].values[0], expected):
+            sys.exit(f"{example}: {query} is {runs[-1].values[0]}, but should be {expected}")
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+@cache
+def finished(model: Path, query: str, engine: str, constants: str = "") -> Run:
+    return storm(model, [query], engine, constants) or sys.exit(f"Storm did not finish {model}")
+
+
+@cache
+def fastest(model: Path, query: str, first: str, constants: str = "") -> tuple[str, Run]:
+    """The faster of Storm's sparse and hybrid engines. The second is stopped once it has lost."""
+    best = finished(model, query, first, constants)
+    second = "sparse" if first == "hybrid" else "hybrid"
+    other = storm(model, [query], second, constants, best.seconds + START_UP)
+    return (second, other) if other and other.seconds < best.seconds else (first, best)
+
+
+def herman(models: Path) -> Iterator[Row]:
+    engine, peer = fastest(models / "herman17.pm", 'R=? [ F "stable" ]', "hybrid")
+    run = median("herman --n 17", STABILISE, peer.values[0])
+    yield "Herman 17, expected steps", run, engine, peer
+    run = median("herman --n 21", STABILISE, 196 / 3)
+    yield "Herman 21, expected steps", run, f"{engine}, on Herman 17", peer
+    # The value is Tessa's (CAV 2026).
+    run = median("herman --n 21 --bias 0.6", STABLE_SOON, 0.90295511)
+    yield "Herman 21, bias 0.6, 100 steps", run, "", None
+
+
+def herman_25(_: Path) -> Iterator[Row]:
+    yield "Herman 25, expected steps", median("herman --n 25", STABILISE, 2304 / 25), "", None
+
+
+def exact(models: Path) -> Iterator[Row]:
+    peer = finished(models / "herman9.pm", 'R=? [ F "stable" ]', "exact")
+    median("herman --n 9", STABILISE, peer.values[0], "--exact")
+    run = median("herman --n 11", STABILISE, 192 / 11, "--exact")
+    yield "Herman 11, exact", run, "exact, on Herman 9", peer
+
+
+def dining(_: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "dining.drn"
+        ours("dining --n 10", [], "--export", str(file))
+        for name, query in [("100 steps", DEADLOCK_SOON), ("expected steps", STEPS_TO_DEADLOCK)]:
+            peer = finished(file, query, "sparse")
+            run = median("dining --n 10", query, peer.values[0])
+            solving = Run(peer.states, peer.values, peer.solving, peer.megabytes)
+            yield f"10 philosophers, {name}", run, "sparse, solving alone", solving
+        reading = Run(peer.states, peer.values, peer.seconds - peer.solving, peer.megabytes)
+        run = median(f"explicit {file}", 'P=? [ F<=0 "init" ]', 1)
+        yield "10 philosophers, reading the DRN file", run, "sparse, reading alone", reading
+    # The value is that of a separate program, in NumPy.
+    run = median("dining --n 14", DEADLOCK_SOON, 0.91439326474836)
+    yield "14 philosophers, 100 steps", run, "", None
+
+
+def leader(models: Path) -> Iterator[Row]:
+    engine, peer = fastest(models / "leader_sync6_8.pm", ROUNDS, "sparse")
+    yield "Leader n=6, k=8", median("leader --n 6 --k 8", ROUNDS, peer.values[0]), engine, peer
+
+
+def nand(models: Path) -> Iterator[Row]:
+    model, query, constants = models / "nand.pm", "P=? [ F s=4 & z/N<0.1 ]", "N=40,K=4"
+    engine, peer = fastest(model, query, "hybrid", constants)
+    run = median("nand --n 40 --k 4", RELIABLE, peer.values[0])
+    yield "NAND n=40, k=4", run, engine, peer
+    if engine != "sparse":
+        yield "NAND n=40, k=4", run, "sparse", finished(model, query, "sparse", constants)
+    # The value is from the Quantitative Verification Benchmark Set.
+    yield "NAND n=60, k=4", median("nand --n 60 --k 4", RELIABLE, 0.6867214589192305), "", None
+
+
+JOBS: dict[str, Callable[[Path], Iterator[Row]]] = {
+    job.__name__: job for job in (herman, herman_25, exact, dining, leader, nand)
+}
+
+
+def cells(name: str, run: Run, engine: str, peer: Run | None) -> list[str]:
+    def cost(run: Run) -> str:
+        return f"{run.seconds:.3g} s, {run.megabytes:.0f} MB"
+
+    if peer is None:
+        return [name, f"{run.states:,}", cost(run), "", "", ""]
+    ratios = (peer.seconds / run.seconds, peer.megabytes / run.megabytes)
+    theirs = f"{cost(peer)} ({engine})"
+    return [name, f"{run.states:,}", cost(run), theirs, *(f"{ratio:.1f}" for ratio in ratios)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", type=Path, help="the folder with herman17.pm, nand.pm and so on")
+    parser.add_argument("--only", nargs="+", choices=JOBS, default=list(JOBS))
+    arguments = parser.parse_args()
+    if not arguments.models.is_dir():
+        parser.error(f"{arguments.models} is not a folder")
+    build_examples()
+    show = partial(print, flush=True)
+    show("| Job | States | Ours | Storm | Times faster | Times smaller |")
+    show("| --- | --- | --- | --- | --- | --- |")
+    for job in arguments.only:
+        for row in JOBS[job](arguments.models):
+            show(f"| {' | '.join(cells(*row))} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""Runs our examples and Storm as whole processes, and measures them."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+
+
+@dataclass(frozen=True)
+class Run:
+    states: int
+    values: list[float]
+    seconds: float
+    megabytes: float
+    # The part of `seconds` that Storm spends after it has built or read the model.
+    solving: float = math.nan
+
+
+def build_examples() -> None:
+    subprocess.run(["cargo", "build", "--quiet", "--release", "--examples"], cwd=ROOT, check=True)
+
+
+def measure(command: list[str], limit: float) -> tuple[str, float, float] | None:
+    """The output, seconds and peak megabytes of a command; None if it passes `limit` seconds."""
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    timer = threading.Timer(limit, process.kill)
+    timer.start()
+    output = process.stdout.read() if process.stdout else ""
+    timer.cancel()
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - began
+    if status != 0 and seconds >= limit:
+        return None
+    if status != 0:
+        sys.exit(f"failed: {' '.join(command)}")
+    return output, seconds, usage.ru_maxrss / 1024
+
+
+def ours(example: str, queries: list[str], *flags: str) -> Run:
+    """`example` is its name and its options, such as "dining --n 10"."""
+    name, *options = example.split()
+    checks = [word for query in queries for word in ("--check", query)]
+    program = str(TARGET / "release" / "examples" / name)
+    measured = measure([program, *options, *checks, *flags, "--json"], 3600)
+    if measured is None:
+        sys.exit(f"{example} did not finish in an hour")
+    report = json.loads(measured[0])
+    values = [result["value"] for result in report["results"]]
+    floats = [math.inf if value == "inf" else float(Fraction(value)) for value in values]
+    return Run(report["states"], floats, measured[1], measured[2])
+
+
+def storm(
+    model: Path, queries: list[str], engine: str, constants: str = "", limit: float = 3600
+) -> Run | None:
+    """Storm's time leaves out starting Python. None if it takes more than `limit` seconds."""
+    request = {"model": str(model), "queries": queries, "engine": engine, "constants": constants}
+    worker = str(ROOT / "benches" / "storm_worker.py")
+    measured = measure([sys.executable, worker, json.dumps(request)], limit)
+    if measured is None:
+        return None
+    report = json.loads(measured[0].splitlines()[-1])
+    seconds = report["building"] + report["solving"]
+    return Run(report["states"], report["values"], seconds, measured[2], report["solving"])
+
+
+def agree(a: float, b: float) -> bool:
+    """Both are within a relative 1e-6 of the truth, and the hybrid engine shows six digits."""
+    return math.isclose(a, b, rel_tol=7e-6)
