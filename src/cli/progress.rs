@@ -70,7 +70,8 @@ impl Display {
             };
             let style = ProgressStyle::with_template(template);
             let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner());
-            (ProgressBar::no_length().with_style(style.progress_chars("=> ")), total.is_some())
+            let bar = ProgressBar::no_length().with_style(style.progress_chars("=> "));
+            (bar.with_message(stage), total.is_some())
         });
         bar.update(|state| {
             state.set_len(total.unwrap_or(u64::MAX));
