@@ -118,7 +118,7 @@ fn a_very_long_name_is_cut_in_a_picture_and_whole_in_dot() {
     let name = "long&".repeat(20_000);
     let term = component(&name);
     for svg in [internal::diagram(&term).unwrap(), internal::to_svg(&term).unwrap()] {
-        assert!(svg.len() < 10_000 && Drawing::clear(&svg).page.right < 1500.0);
+        assert!(svg.len() < 10_000 && Drawing::clear(&svg).page.right < 2000.0);
     }
     let (strings, _) = strings(&internal::to_dot(&term).unwrap());
     assert!(strings.iter().all(|piece| piece.len() < 2000) && strings.concat().contains(&name));

@@ -158,7 +158,7 @@ fn what_cannot_be_made_gets_a_note() -> Result<(), Error> {
     let page = Page::read(&html);
     assert!(page.row(&queries[0].to_string())[0].contains(r#"did you mean "full""#));
     assert_eq!(page.row(&queries[1].to_string())[0], "1");
-    assert!(page.says("td", "4,970 more steps") && page.says("p", "holds in no state"));
+    assert!(page.says("td", "4,984 more steps") && page.says("p", "holds in no state"));
     assert!(page.says("p", "No graph: the state graph has 5,001 states"));
 
     let html = chain.with_options(&Options::new().budget(100)).report("Poor", &queries[1..2])?;

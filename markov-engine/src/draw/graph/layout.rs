@@ -17,7 +17,9 @@ const APPROACH: f64 = 11.0;
 /// The height of a loop and of a hook.
 const RISE: f64 = 22.0;
 /// The most columns in a line of text.
-const WIDTH: usize = 40;
+const WIDTH: usize = 52;
+/// The most columns in a line of a state's name.
+const NAME_WIDTH: usize = 28;
 
 /// The number of steps from the start to each state. A state that the start does not reach stands
 /// just before one that it moves to, if there is any.
@@ -61,7 +63,7 @@ fn paragraph(font: Font, texts: &[String]) -> Scene {
 /// A state with its loop, its hooks and its start, centred on the origin. `links` are how many
 /// arrows meet it on the right and on the left.
 fn state(vertex: &Vertex, own_loop: Option<&Arrow>, links: [usize; 2]) -> (Scene, Rect) {
-    let name = text::wrap(&vertex.name, WIDTH - 12, 6).into_iter().map(|line| (Font::Name, line));
+    let name = text::wrap(&vertex.name, NAME_WIDTH, 6).into_iter().map(|line| (Font::Name, line));
     let mut words = Scene::paragraph(name);
     let chance: Vec<String> =
         vertex.chance.iter().map(|chance| format!("start {chance}")).collect();

@@ -13,7 +13,8 @@ h3{font-size:1rem;margin:1.75rem 0 .25rem}
 p{margin:.25rem 0 .5rem}
 table{border-collapse:collapse;margin:.5rem 0}
 th,td{text-align:left;vertical-align:top;padding:.3rem 1.5rem .3rem 0;border-bottom:1px solid}
-th{font-size:.9rem;white-space:nowrap}
+th{font-size:.9rem}
+th,.short{white-space:nowrap}
 figure{margin:.75rem 0;overflow-x:auto}
 .fit svg{max-width:100%;height:auto}
 ";
@@ -72,7 +73,10 @@ impl Page {
                 let span = if index + 1 == row.len() { heads.len() - index } else { 1 };
                 let span = if span > 1 { format!(" colspan=\"{span}\"") } else { String::new() };
                 let lines: Vec<String> = cell.iter().map(|line| text::markup(line)).collect();
-                self.0 += &format!("<td{span}>{}</td>", lines.join("<br/>"));
+                // Else a long fraction beside it would squeeze a short cell to a few letters.
+                let short = cell.iter().all(|line| text::columns(line) <= 32);
+                let short = if short { " class=\"short\"" } else { "" };
+                self.0 += &format!("<td{span}{short}>{}</td>", lines.join("<br/>"));
             }
             self.0 += "</tr>\n";
         }

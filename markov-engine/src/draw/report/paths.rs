@@ -12,7 +12,7 @@ use hashbrown::HashSet;
 const PRODUCTS: u64 = 40;
 
 /// How many steps are shown at either end of a long path.
-const ENDS: usize = 15;
+const ENDS: usize = 8;
 
 /// The most lines in a cell.
 const MOST_LINES: usize = 12;
