@@ -48,6 +48,14 @@ impl Design {
             return Ok(None);
         }
         let [start, diagram] = search.diagrams();
+        // An image stops at the first level with no move, and so misses the rest of a dead end.
+        for (level, nodes) in diagram.0.iter().enumerate() {
+            let component = network.levels[level].component;
+            nodes
+                .iter()
+                .flatten()
+                .try_for_each(|branch| network.reach_part(component, branch.0))?;
+        }
         let plan = finished(Plan::new(&diagram, network, &mut search.stepper, &mut meter))?;
         Ok(plan.map(|plan| Self::new(start, diagram, plan)))
     }
