@@ -8,7 +8,7 @@ use super::partition::Partition;
 use super::starts::split_tuple;
 use crate::base::{Error, ErrorKind, Interner, Rational, Result, unknown_name};
 use crate::term::{Kind, Move, Part, SequentialWire, Shape, Side, Start, Table, Term, same_name};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use smallvec::{SmallVec, smallvec};
 
 /// A part with more states than this is not listed just to compare names.
@@ -32,6 +32,8 @@ pub(super) struct Glued {
     machines: Vec<Box<dyn Machine>>,
     pieces: Vec<Piece>,
     titles: Vec<String>,
+    /// The same titles, to look up.
+    title_set: HashSet<String>,
     sides: [Shape; 2],
     context: Context,
     /// The members of each class. The first gives it its name.
@@ -180,10 +182,12 @@ impl Glued {
         let class = |node: &usize| numbers[&nodes[*node as u32]];
         let hooks = [top, bottom].map(|hooks| hooks.iter().map(class).collect());
         let names: Vec<_> = pieces.iter().map(|piece| piece.term.name().cloned()).collect();
+        let titles = distinct_names(&names);
         let mut glued = Self {
             machines: machines.list,
             pieces,
-            titles: distinct_names(&names),
+            title_set: titles.iter().cloned().collect(),
+            titles,
             sides: [term.interfaces().left.clone(), term.interfaces().right.clone()],
             context: context.clone(),
             classes,
@@ -364,7 +368,10 @@ impl Machine for Glued {
         let name = self.machine(piece).name(state);
         let uses = self.uses.get(&name).copied().unwrap_or(0);
         let shared = if self.is_listed(piece) { uses > 1 } else { uses > 0 || self.unlisted > 1 };
-        out.push(if shared { format!("{}.{name}", self.titles[piece as usize]) } else { name });
+        // A name such as `seat.1`, from a composite further in, must not pass for one made here.
+        let titled = name.match_indices('.').any(|(dot, _)| self.title_set.contains(&name[..dot]));
+        let title = &self.titles[piece as usize];
+        out.push(if shared || titled { format!("{title}.{name}") } else { name });
     }
 
     fn parts<'a>(&'a self, class: u32, out: &mut Vec<Part<'a>>) {
