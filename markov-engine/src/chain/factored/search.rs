@@ -112,19 +112,26 @@ impl Search {
         Ok(search)
     }
 
-    /// Adds images until nothing is new.
+    /// Adds images until nothing is new, or there are too many states.
     pub(super) fn complete(
         &mut self,
         network: &mut Network,
         meter: &mut Meter<'_>,
     ) -> Result<(), Halt> {
-        loop {
+        for round in 1_u64.. {
+            // Counting costs about as much as a round, so it is done ever more seldom.
+            if round.is_power_of_two() {
+                let [_, reached] = self.diagrams();
+                let states = reached.sums_to(reached.depth(), vec![1.0])[0][0];
+                within_limits(network, states, 0.0, meter.options)?;
+            }
             let image = self.image(0, self.reached, 0, network, meter)?;
             let grown = self.union(0, self.reached, image, network, meter)?;
             if grown == std::mem::replace(&mut self.reached, grown) {
-                return Ok(());
+                break;
             }
         }
+        Ok(())
     }
 
     /// The targets of the joint moves from the suffixes in `node` that agree with `cut`.
