@@ -294,10 +294,14 @@ impl Machine for Glued {
     }
 
     fn start(&mut self) -> Result<Start<u32, Rational>> {
-        if self.pieces.is_empty() {
-            return Ok(Start::States(Vec::new()));
+        // A part with no states has no start, and leaves it to the next.
+        for piece in 0..self.pieces.len() as u32 {
+            let start = self.machine_mut(piece).start()?;
+            if start.len() > 0 {
+                return Ok(start.try_map(|&state| Ok(self.class((piece, state))))?.merged());
+            }
         }
-        Ok(self.machine_mut(0).start()?.try_map(|&state| Ok(self.class((0, state))))?.merged())
+        Ok(Start::States(Vec::new()))
     }
 
     fn hook(&mut self, side: Side, hook: usize) -> Result<u32> {
