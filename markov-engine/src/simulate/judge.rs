@@ -34,7 +34,9 @@ impl Judge {
                 Temporal::Eventually(goal) => (anywhere(), goal, window, false),
                 Temporal::Until(stay, goal) => (stay, goal, window, false),
                 Temporal::Always(stay) => (anywhere(), !stay, window, true),
-                Temporal::WeakUntil(stay, goal) => (!goal.clone(), !stay & !goal, window, true),
+                Temporal::WeakUntil(stay, goal) => {
+                    (stay.clone() & !goal.clone(), !stay & !goal, window, true)
+                }
             },
             Form::Number(_) => return Err(unsupported("rewards or the long run, only `P=?`")),
             Form::Truth(_) => return Err(unsupported("a verdict, only `P=?`")),
