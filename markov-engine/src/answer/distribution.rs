@@ -2,7 +2,7 @@
 
 use super::domain::Domain;
 use super::float::{Floats, Interval};
-use super::graph::{Classes, closure, everything, members, without};
+use super::graph::{Classes, Support, closure, everything, members, without};
 use super::selection::{misfit, start};
 use super::{ByState, Estimate};
 use crate::base::{Rational, Result};
@@ -22,7 +22,19 @@ impl Chain {
                 amounts.positions[state as usize] = amounts.distinct.len() as u32;
                 amounts.distinct.push(probability);
             }
-            floats.distribution(floats.vector(&amounts), step)
+            let mut bounds = floats.distribution(floats.vector(&amounts), step)?;
+            if bounds.iter().any(|bounds| bounds.may_be(false)) {
+                let (work, mut support) = (floats.work(), Support::forward(&self.initial().states));
+                if let Some(set) =
+                    work.attempt(work.left() / 8.0, || support.after(work, step).cloned())?
+                {
+                    set.zeroes().for_each(|state| bounds[state] = Interval::ZERO);
+                    if let [only] = set.ones().take(2).collect::<Vec<_>>()[..] {
+                        bounds[only] = Interval::point(1.0);
+                    }
+                }
+            }
+            Ok(bounds)
         })
     }
 

@@ -298,7 +298,7 @@ impl<'a> Parser<'a> {
 
     /// A condition whose connectives outside parentheses are `CONNECTIVES[loosest..]`.
     fn connected(&mut self, loosest: usize) -> Result<Condition> {
-        // Printing may put a level in parentheses, so the text is allowed twice the depth.
+        // A level of the tree counts up to twice here: for its operator, and for its brackets.
         self.depth += 1;
         if self.depth > 2 * MAX_DEPTH {
             return Err(too_deep());
@@ -363,13 +363,18 @@ impl<'a> Parser<'a> {
         let comparison =
             comparison.ok_or_else(|| self.error(sign, "expected `=?`, `<`, `<=`, `>=` or `>`"))?;
         let (place, bound) = (self.peek(), self.number()?);
+        self.depth += 1;
         let formula = threshold(self.measure(operator)?, comparison, bound);
+        self.depth -= 1;
         formula.map(Condition::new).map_err(|error| self.error(place, error))
     }
 
     fn no_condition(&self) -> Error {
         let token = self.peek();
         match (token.text, self.ahead(1).text) {
+            (_, "+" | "-" | "*" | "/") if token.kind == Kind::Number => {
+                self.unsupported("arithmetic in a query", "compute it in Rust")
+            }
             ("filter", _) => self.unsupported("a filter inside a query", "put it outermost"),
             ("A" | "E", "[") => {
                 self.unsupported("CTL (`A`, `E`)", "use `P>=1 [ ... ]` or `P>0 [ ... ]`")

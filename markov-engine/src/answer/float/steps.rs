@@ -115,9 +115,12 @@ impl Floats<'_> {
                 return Ok(Vector::Bounds(best));
             }
         }
+        // Steps that cannot reach the precision still give bounds, but not at any price.
+        let worth_taking =
+            stepping.is_finite() || steps.count <= FEW_STEPS || cost <= 100.0 * LITTLE_WORK;
         let found = if squaring < stepping && squaring <= work.left() {
             work.attempt(f64::INFINITY, || squaring::power(work, direction, &x, steps))?
-        } else if cost <= work.left() && (stepping.is_finite() || cost <= 100.0 * LITTLE_WORK) {
+        } else if cost <= work.left() && worth_taking {
             self.content.set(self.content.get() || squaring < 100.0 * LITTLE_WORK);
             let mut stepper =
                 Stepper::new(work, direction, Vector::Near(x), steps.open, steps.summed);

@@ -4,7 +4,7 @@
 //! are. The sets repeat in the end, and Brent's method (1980) finds the cycle, so the number of
 //! steps may be huge.
 
-use super::members;
+use super::{everything, members};
 use crate::answer::work::{Work, product_cost};
 use crate::base::Result;
 use crate::chain::{Direction, Matrix, StateSet};
@@ -13,6 +13,7 @@ use crate::chain::{Direction, Matrix, StateSet};
 const WHOLE_STEPS: u64 = 32;
 
 pub(in crate::answer) struct Support {
+    direction: Direction,
     set: StateSet,
     open: StateSet,
     step: u64,
@@ -33,7 +34,13 @@ struct Changes {
 impl Support {
     pub(in crate::answer) fn new(start: StateSet, open: &StateSet) -> Self {
         let saved = (start.clone(), 0, 0);
-        Self { set: start, open: open.clone(), step: 0, saved, cycle: None, changes: None }
+        let (direction, open) = (Direction::Backward, open.clone());
+        Self { direction, set: start, open, step: 0, saved, cycle: None, changes: None }
+    }
+
+    /// Where a distribution is positive: the same, with predecessors for successors.
+    pub(in crate::answer) fn forward(start: &StateSet) -> Self {
+        Self { direction: Direction::Forward, ..Self::new(start.clone(), &everything(start.len())) }
     }
 
     /// The set after `steps`, which must not be fewer than in the call before.
@@ -58,7 +65,7 @@ impl Support {
 
     fn recompute(&mut self, work: &Work<'_>) -> Result<Vec<u32>> {
         work.spend(product_cost(work.chain.operator()))?;
-        let mut flipped = work.chain.operator().neighbours(Direction::Backward, &self.set);
+        let mut flipped = work.chain.operator().neighbours(self.direction, &self.set);
         flipped.symmetric_difference_with(&self.set);
         flipped.intersect_with(&self.open);
         self.set.symmetric_difference_with(&flipped);
@@ -66,9 +73,13 @@ impl Support {
     }
 
     fn follow_changes(&mut self, work: &Work<'_>, matrix: &Matrix) -> Result<Vec<u32>> {
+        let (mut read, mut readers) = (matrix, matrix.towards(Direction::Backward));
+        if self.direction == Direction::Forward {
+            (read, readers) = (readers, read);
+        }
         let Self { set, open, .. } = self;
         let Changes { counts, touched } = self.changes.get_or_insert_with(|| {
-            let count = |s| matrix.row(s).0.iter().filter(|&&t| set[t as usize]).count() as u32;
+            let count = |s| read.row(s).0.iter().filter(|&&t| set[t as usize]).count() as u32;
             let counts = (0..matrix.len() as u32).map(count).collect();
             Changes { counts, touched: members(open).collect() }
         });
@@ -82,7 +93,7 @@ impl Support {
         });
         for &state in &flipped {
             let change = if set[state as usize] { 1 } else { -1 };
-            for &source in matrix.towards(Direction::Backward).row(state).0 {
+            for &source in readers.row(state).0 {
                 counts[source as usize] = counts[source as usize].wrapping_add_signed(change);
                 touched.push(source);
             }

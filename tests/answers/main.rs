@@ -1,0 +1,9 @@
+//! Queries and their answers, over both engines.
+
+mod cases;
+mod conformance;
+mod large;
+mod model;
+mod oracle;
+mod syntax;
+mod usage;
