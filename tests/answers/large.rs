@@ -237,3 +237,22 @@ fn huge_bounds_on_large_chains() {
         Model::new((0..3000).map(|n| vec![((n + 1) % 3000, whole(1))])).label("here", [1000]);
     assert_answer(&ring.chain(Engine::Explicit), at_step(HUGE, "here"), "1");
 }
+
+#[test]
+fn huge_bounds_on_a_large_periodic_chain() {
+    // Three levels in a round, entered at the first after a wait that has the mean 2.
+    let mut model =
+        layered(3, 800, 1, 1).start([2400]).rewards((0..2401).map(|state| state / 800 % 3));
+    for (state, row) in model.rows.iter_mut().enumerate() {
+        row.iter_mut().for_each(|(to, _)| *to = (state / 800 + 1) % 3 * 800 + *to % 800);
+    }
+    model.rows.push(vec![(0, whole(1)), (2400, whole(1))]);
+    let chain = model.chain(Engine::Explicit);
+    // The wait is 1, 2 or 0 modulo 3 with the chances 4/7, 2/7 and 1/7, and HUGE is 1 modulo 3.
+    for (later, chance) in [(0, "2/7"), (1, "1/7"), (2, "4/7")] {
+        assert_contains(&chain.check(at_step(HUGE + later, "top")).unwrap(), &q(chance), &later);
+    }
+    // Each step after the wait earns 1 on average, and a last round of one or two is short by 1.
+    let earned = whole(1_000_000_000) - whole(2) - q("3/7");
+    assert_contains(&chain.check(reward("r").within(1_000_000_000)).unwrap(), &earned, &"r");
+}

@@ -1,7 +1,7 @@
 //! The shape of a chain's graph: deadlocks, recurrent classes, and the paper's Perron-Frobenius
 //! test. None of it depends on how large the probabilities are.
 
-use super::graph::{Classes, closure, everything, members, period, without};
+use super::graph::{Classes, closure, everything, members, phases, without};
 use super::selection::misfit;
 use crate::base::Result;
 use crate::chain::{Chain, Direction, StateSet};
@@ -24,9 +24,9 @@ impl Chain {
     /// If the work is cancelled or over the budget.
     pub fn recurrent_classes(&self) -> Result<Vec<RecurrentClass>> {
         self.working(|work| {
-            let mut period = period(work);
+            let mut phases = phases(work);
             let class = |states: &[u32]| {
-                let (chain, period) = (self.clone(), period(states)?);
+                let (chain, period) = (self.clone(), phases(states)?.len() as u64);
                 Ok(RecurrentClass { chain, states: states.to_vec(), period })
             };
             Classes::new(work)?.iter().map(class).collect()

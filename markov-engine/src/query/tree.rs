@@ -238,6 +238,7 @@ impl Query {
 
     /// The target that the query asks about: the `b` of `a U b`, also under a threshold. A
     /// condition with no threshold at its top is its own target.
+    #[cfg(feature = "draw")]
     pub(crate) fn conditions(&self) -> Vec<Condition> {
         let measure = match &self.form {
             Ok(Form::Number(measure)) => measure,

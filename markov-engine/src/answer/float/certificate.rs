@@ -150,7 +150,8 @@ impl Refiner<'_> {
         let (mut run, mut previous, mut products) = (400.0_f64, f64::INFINITY, 0);
         loop {
             let (residual, seen, noise) = self.residual(b, uncertain, x)?;
-            if seen + noise <= tolerance || seen <= noise || self.can_go_on().is_err() {
+            let stuck = seen <= noise || seen.is_infinite() || self.can_go_on().is_err();
+            if stuck || seen + noise <= tolerance {
                 return Ok(1.001 * (seen + noise));
             }
             if seen > previous / 2.0 {
@@ -224,7 +225,8 @@ impl Refiner<'_> {
             for (state, r) in range.zip(r) {
                 let next = *r + b(state);
                 *r = if scale[state] > 0.0 { next - x[state] } else { 0.0 };
-                seen = seen.max(r.abs() * scale[state]);
+                // After an overflow nothing is proved, and `max` would pass over it.
+                seen = if r.is_finite() { seen.max(r.abs() * scale[state]) } else { f64::INFINITY };
                 noise =
                     noise.max((relative * next + ROUNDOFF * x[state] + absolute) * scale[state]);
             }

@@ -43,11 +43,11 @@ impl Interval {
     /// factor from 1 - E to 1 / (1 - E), where E = Σ e(i).
     #[inline]
     pub(super) fn widened(self, relative: f64, absolute: f64) -> Self {
-        if absolute == 0.0 && (relative == 0.0 || self.upper == 0.0) {
-            return self;
-        }
         if relative > 0.4 {
             return Self::UNKNOWN;
+        }
+        if absolute == 0.0 && (relative == 0.0 || self.upper == 0.0) {
+            return self;
         }
         // The slack covers the roundings here, and those in adding up the errors.
         let (relative, absolute) =

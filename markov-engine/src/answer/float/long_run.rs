@@ -74,7 +74,7 @@ impl Floats<'_> {
         let (mut open, all) = (set_of(self.len(), class.iter().copied()), everything(self.len()));
         let even = Vector::Near(Near::indicator(&open));
         let mut stepper = Stepper::new(self.work, Direction::Forward, even, &all, false);
-        (0..16).try_for_each(|_| stepper.step())?;
+        stepper.take(16)?;
         let mass = stepper.finish().values;
         let anchor =
             class.iter().copied().max_by(|&a, &b| mass[a as usize].total_cmp(&mass[b as usize]));
@@ -107,6 +107,9 @@ impl Floats<'_> {
         loop {
             let mut level = vec![0.0; self.len()];
             multiply(&h, &mut level)?;
+            if !level.iter().all(|level| level.is_finite()) {
+                return Ok((best, Finish::Loose));
+            }
             let largest = h.iter().map(|h| h.abs()).fold(0.0, f64::max);
             let noise = (1.01 * rounding.relative + 4.0 * ROUNDOFF) * largest
                 + rounding.absolute * largest.max(1.0);

@@ -1,15 +1,37 @@
 //! Very many steps on a chain of any size, without taking them.
 //!
-//! In a recurrent class the values can only draw closer together, so once they agree they are
-//! known for all later steps. And by Markov's inequality a run is still transient after m steps
-//! with a probability of at most 2^(-m / 2M), where M is the longest expected stay.
+//! In each phase of a recurrent class the values can only draw closer together, so once they agree
+//! they are known for all later steps. And by Markov's inequality a run is still transient after m
+//! steps with a probability of at most 2^(-m / 2M), where M is the longest expected stay.
 
 use super::vector::{Near, Vector, tabulate};
 use super::{Floats, Interval, Stepper};
 use crate::answer::domain::{Domain, Number, Steps};
-use crate::answer::graph::{Classes, closure, period, set_of, without};
+use crate::answer::graph::{Classes, closure, phases, set_of, without};
 use crate::base::{Rational, Result};
 use crate::chain::{Direction, StateSet};
+
+/// The phases of a recurrent class.
+type Cycle = Vec<Vec<u32>>;
+
+/// The open states that are in no recurrent class.
+struct Transient {
+    states: StateSet,
+    /// The longest expected stay in them.
+    longest: f64,
+}
+
+impl Transient {
+    /// The steps in which the chance of still being there at least halves.
+    fn half_life(&self) -> f64 {
+        2.001 * self.longest + 1.0
+    }
+
+    /// A bound on that chance after `steps`.
+    fn lingering(&self, steps: u64) -> f64 {
+        0.5_f64.powi((steps as f64 / self.half_life()).min(1000.0) as i32)
+    }
+}
 
 impl Floats<'_> {
     /// Fails as over the budget if the steps do not settle.
@@ -19,94 +41,126 @@ impl Floats<'_> {
         steps: Steps<'_>,
         needed: &StateSet,
     ) -> Result<Vec<Interval>> {
-        let (work, len) = (self.work, self.len());
+        let (work, mut phases) = (self.work, phases(self.work));
         let classes = Classes::new(work)?;
-        let classes: Vec<&[u32]> =
-            classes.iter().filter(|class| class.iter().all(|&s| steps.open[s as usize])).collect();
-        let transient =
-            without(steps.open, &set_of(len, classes.iter().copied().flatten().copied()));
-        let stays = self.absorb(self.indicator(&transient), &transient, &transient)?;
-        let longest = transient.ones().map(|state| stays.get(state).upper).fold(0.0, f64::max);
+        let classes = classes.iter().filter(|class| class.iter().all(|&s| steps.open[s as usize]));
+        let states = without(steps.open, &set_of(self.len(), classes.clone().flatten().copied()));
+        let stays = self.absorb(self.indicator(&states), &states, &states)?;
+        let longest = states.ones().map(|state| stays.get(state).upper).fold(0.0, f64::max);
         drop(stays);
-        let lingering = |steps: u64| {
-            let halvings = (steps as f64 / (2.001 * longest + 1.0)).min(1000.0);
-            0.5_f64.powi(halvings as i32)
-        };
-        if longest > 0.0 && lingering(steps.count) > self.precision {
+        let transient = Transient { states, longest };
+        if transient.lingering(steps.count) > self.precision {
             return Err(work.exhausted());
         }
-
+        let cycle = |class: &[u32]| match hull(x, class).is_tight(self.precision) {
+            true => Ok(vec![class.to_vec()]),
+            false => phases(class),
+        };
+        let cycles = classes.map(cycle).collect::<Result<Vec<Cycle>>>()?;
         let start = Vector::Near(x.clone());
         let mut stepper = Stepper::new(work, Direction::Backward, start, steps.open, steps.summed);
-        let rest = steps.count - self.squeeze(&mut stepper, &classes, steps.count)?;
-        let top = (0..len).map(|state| stepper.last.get(state).upper).fold(0.0, f64::max);
-        let inside = |x: &(dyn Fn(usize) -> Interval + Sync)| {
-            tabulate(len, |state| if transient[state] { x(state) } else { Interval::ZERO })
-        };
-        let last = &stepper.last;
-        let mut ends = tabulate(len, |s| if transient[s] { Interval::ZERO } else { last.get(s) });
-        for class in &classes {
-            let hull = hull(last, class);
-            class.iter().for_each(|&state| ends[state as usize] = hull);
+        let rest = steps.count - self.squeeze(&mut stepper, &cycles, steps.count)?;
+        let rest = Steps { count: rest, ..steps };
+        if !steps.summed && cycles.iter().any(|cycle| cycle.len() > 1) {
+            return self.rotate(&stepper.last, &cycles, &transient, rest);
         }
-        let needed_too = if steps.summed { &transient } else { needed };
-        let mut result = self.total(ends, &transient, longest, needed_too)?;
-        let mut error = Interval::point(lingering(rest)).product(Interval::point(top));
-        if steps.summed {
-            // The limit for each step that is left, and the difference from it while transient.
-            let earned =
-                self.total(inside(&|state| last.get(state)), &transient, longest, needed)?;
-            let counted =
-                self.total(inside(&|state| result[state]), &transient, longest, needed)?;
-            let rest = Interval::of(&Rational::from(rest));
-            for (state, value) in result.iter_mut().enumerate() {
-                let difference = earned[state].sum(counted[state].negated());
-                *value = value.product(rest).sum(stepper.get(state as u32)).sum(difference);
-            }
-            error = error.product(Interval::point(longest));
-        }
-        for state in transient.ones() {
-            result[state] = result[state].sum(Interval { lower: -error.upper, ..error });
-            result[state].narrow(Interval::UNKNOWN);
-        }
-        Ok(result)
+        self.extrapolate(&stepper, &cycles, &transient, rest, needed)
     }
 
-    /// Steps until the values in each class agree, and returns how many steps that took.
-    fn squeeze(&self, stepper: &mut Stepper<'_>, classes: &[&[u32]], most: u64) -> Result<u64> {
-        let (mut taken, mut period) = (0, period(self.work));
-        let mut apart = classes.to_vec();
+    /// Steps until the values in each phase agree, and returns how many steps that took.
+    fn squeeze(&self, stepper: &mut Stepper<'_>, cycles: &[Cycle], most: u64) -> Result<u64> {
+        let (mut taken, mut apart) = (0, Vec::from_iter(cycles));
         loop {
-            apart.retain(|class| !hull(&stepper.last, class).is_tight(self.precision));
+            let agrees = |phase: &Vec<u32>| hull(&stepper.last, phase).is_tight(self.precision);
+            apart.retain(|cycle| !cycle.iter().all(agrees));
             if apart.is_empty() {
                 return Ok(taken);
             }
-            let mut hopeless = taken > most / 2 || stepper.last.relative > self.precision;
-            if taken == 0 {
-                for class in &apart {
-                    hopeless |= period(class)? > 1;
-                }
-            }
-            if hopeless {
+            if taken > most / 2 || stepper.last.relative > self.precision {
                 return Err(self.work.exhausted());
             }
-            for _ in 0..16 + taken / 4 {
-                self.work.at("stepping", taken, None);
-                stepper.step()?;
-                taken += 1;
-            }
+            let more = 16 + taken / 4;
+            stepper.take(more)?;
+            taken += more;
         }
     }
 
-    /// The expected sum of `x` until a run leaves `open`, which takes at most `longest` steps on
-    /// average. States that lead to no entry that is surely positive get a crude, tiny bound.
+    /// The values after the `rest` of the steps, where they never come to rest. The phases are
+    /// turned to just before the end, and the last steps are taken, for the transient states.
+    fn rotate(
+        &self,
+        x: &Near,
+        cycles: &[Cycle],
+        transient: &Transient,
+        rest: Steps<'_>,
+    ) -> Result<Vec<Interval>> {
+        let taken = if transient.states.is_clear() { 0.0 } else { 100.0 * transient.half_life() };
+        let taken = rest.count.min(taken as u64);
+        let mut turned = tabulate(self.len(), |state| x.get(state));
+        for cycle in cycles {
+            let later =
+                cycle.iter().cycle().skip(((rest.count - taken) % cycle.len() as u64) as usize);
+            for (phase, later) in cycle.iter().zip(later) {
+                let value = hull(x, later);
+                phase.iter().for_each(|&state| turned[state as usize] = value);
+            }
+        }
+        let mut stepper =
+            Stepper::new(self.work, Direction::Backward, Vector::Bounds(turned), rest.open, false);
+        stepper.take(taken)?;
+        let error = Interval::point(transient.lingering(taken)).product(top(x));
+        Ok(blurred(Vector::Near(stepper.finish()).into_bounds(), &transient.states, error))
+    }
+
+    /// The values after the `rest` of the steps, from those that the classes have on average.
+    fn extrapolate(
+        &self,
+        stepper: &Stepper<'_>,
+        cycles: &[Cycle],
+        transient: &Transient,
+        rest: Steps<'_>,
+        needed: &StateSet,
+    ) -> Result<Vec<Interval>> {
+        let (last, len, inside) = (&stepper.last, self.len(), &transient.states);
+        let mut ends = tabulate(len, |s| if inside[s] { Interval::ZERO } else { last.get(s) });
+        for cycle in cycles {
+            let sum =
+                cycle.iter().map(|phase| hull(last, phase)).fold(Interval::ZERO, Interval::sum);
+            let mean = sum.times(&(Rational::ONE / Rational::from(cycle.len())));
+            cycle.iter().flatten().for_each(|&state| ends[state as usize] = mean);
+        }
+        let error = Interval::point(transient.lingering(rest.count)).product(top(last));
+        if !rest.summed {
+            return Ok(blurred(self.total(ends, transient, needed)?, inside, error));
+        }
+        // The limit for each step that is left, and the difference from it while transient.
+        let mut result = self.total(ends, transient, inside)?;
+        let while_transient = |x: &(dyn Fn(usize) -> Interval + Sync)| {
+            let x = tabulate(len, |state| if inside[state] { x(state) } else { Interval::ZERO });
+            self.total(x, transient, needed)
+        };
+        let (earned, counted) =
+            (while_transient(&|s| last.get(s))?, while_transient(&|s| result[s])?);
+        let count = Interval::of(&Rational::from(rest.count));
+        for (state, value) in result.iter_mut().enumerate() {
+            let difference = earned[state].sum(counted[state].negated());
+            *value = value.product(count).sum(stepper.get(state as u32)).sum(difference);
+        }
+        let result = blurred(result, inside, error.product(Interval::point(transient.longest)));
+        // The mean of the phases is off by less than one round of them.
+        let round = cycles.iter().map(Vec::len).max().unwrap_or(1) - 1;
+        Ok(blurred(result, rest.open, top(last).product(Interval::point(round as f64))))
+    }
+
+    /// The expected sum of `x` until a run has left the transient states. Those that lead to no
+    /// entry that is surely positive get a crude, tiny bound.
     fn total(
         &self,
         mut x: Vec<Interval>,
-        open: &StateSet,
-        longest: f64,
+        transient: &Transient,
         needed: &StateSet,
     ) -> Result<Vec<Interval>> {
+        let (open, longest) = (&transient.states, transient.longest);
         let positive = set_of(x.len(), (0..x.len() as u32).filter(|&s| x[s as usize].lower > 0.0));
         let leading = closure(self.work, Direction::Backward, &positive, open)?;
         let upper = leading.zeroes().map(|state| x[state].upper).fold(0.0, f64::max);
@@ -119,4 +173,18 @@ impl Floats<'_> {
 fn hull(x: &Near, class: &[u32]) -> Interval {
     let bounds = class.iter().map(|&state| x.get(state as usize));
     bounds.reduce(Interval::hull).unwrap_or(Interval::ZERO)
+}
+
+/// At least the largest entry.
+fn top(x: &Near) -> Interval {
+    Interval::point(x.largest()).widened(x.relative, x.absolute)
+}
+
+/// `x`, with the bounds in `states` moved apart by `error`.
+fn blurred(mut x: Vec<Interval>, states: &StateSet, error: Interval) -> Vec<Interval> {
+    for state in states.ones() {
+        x[state] = x[state].sum(Interval { lower: -error.upper, ..error });
+        x[state].narrow(Interval::UNKNOWN);
+    }
+    x
 }

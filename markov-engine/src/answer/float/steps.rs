@@ -76,6 +76,14 @@ impl<'a> Stepper<'a> {
         Ok(())
     }
 
+    pub(super) fn take(&mut self, count: u64) -> Result<()> {
+        self.work.require(count as f64 * product_cost(self.work.chain.operator()))?;
+        (0..count).try_for_each(|step| {
+            self.work.at("stepping", step, Some(count));
+            self.step()
+        })
+    }
+
     pub(in crate::answer) fn get(&self, state: u32) -> Interval {
         self.sum.as_ref().unwrap_or(&self.last).get(state as usize)
     }
@@ -124,10 +132,7 @@ impl Floats<'_> {
             self.content.set(self.content.get() || squaring < 100.0 * LITTLE_WORK);
             let mut stepper =
                 Stepper::new(work, direction, Vector::Near(x), steps.open, steps.summed);
-            for step in 0..steps.count {
-                work.at("stepping", step, Some(steps.count));
-                stepper.step()?;
-            }
+            stepper.take(steps.count)?;
             Some(stepper.finish())
         } else {
             None

@@ -89,14 +89,16 @@ impl Classes {
     }
 }
 
-/// The period of each class: the greatest common divisor, over its edges, of how far an edge is
-/// from leading to the next level of a breadth-first search.
-pub(in crate::answer) fn period(work: &Work<'_>) -> impl FnMut(&[u32]) -> Result<u64> {
+/// Splits a class into its phases: each step leads to the next, and from the last to the first.
+///
+/// Their number, the period, is the greatest common divisor of how far each edge is from leading
+/// to the next level of a breadth-first search.
+pub(in crate::answer) fn phases(work: &Work<'_>) -> impl FnMut(&[u32]) -> Result<Vec<Vec<u32>>> {
     let (operator, len) = (work.chain.operator(), work.chain.state_count());
     let (loops, mut levels) = (operator.loops(), vec![0_u32; len]);
     move |class| {
         if class.iter().any(|&state| loops[state as usize]) {
-            return Ok(1);
+            return Ok(vec![class.to_vec()]);
         }
         let (mut period, mut level, mut frontier) = (0, 1, vec![class[0]]);
         levels[class[0] as usize] = level;
@@ -123,6 +125,8 @@ pub(in crate::answer) fn period(work: &Work<'_>) -> impl FnMut(&[u32]) -> Result
             });
             frontier = targets;
         }
-        Ok(period.into())
+        let mut phases = vec![Vec::new(); period as usize];
+        class.iter().for_each(|&s| phases[(levels[s as usize] % period) as usize].push(s));
+        Ok(phases)
     }
 }

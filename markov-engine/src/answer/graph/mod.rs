@@ -5,7 +5,7 @@ mod classes;
 mod components;
 mod support;
 
-pub(super) use classes::{Classes, period};
+pub(super) use classes::{Classes, phases};
 pub(super) use components::components;
 pub(super) use support::Support;
 
@@ -48,6 +48,9 @@ pub(super) fn closure(
 ) -> Result<StateSet> {
     if from.is_clear() || through.is_subset(from) {
         return Ok(from.clone());
+    }
+    if direction == Direction::Backward && work.chain.operator().matrix().is_some() {
+        return Ok(Fates::new(work, &without(through, from), from)?.succeeds);
     }
     work.chain.operator().closure(direction, from, through, work.chain.options())
 }
