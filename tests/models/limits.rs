@@ -222,3 +222,11 @@ fn nesting_works_up_to_its_limit() -> Outcome {
     assert_fails(too_many, ErrorKind::Limit, &["more than 1000000 parts"]);
     Ok(())
 }
+
+#[test]
+fn a_range_is_compared_through_a_nested_network() {
+    let source = automaton! { right Level; range Level: 1..=3; states on; -> on: eps / 2; };
+    let sink = automaton! { left Level; range Level: 1..=4; state seen: u8 = 0; for n in 1..=4 { -> n: n / eps; } };
+    let system = expr!(((source || 1_Level) + (source || 1_Level)) || sink);
+    assert_fails(system.chain(), ErrorKind::Model, &["1..=3", "1..=4"]);
+}

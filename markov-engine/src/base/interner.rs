@@ -1,49 +1,58 @@
 //! Numbers values in the order in which they are first seen, storing each once.
 
-use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use super::Index;
+use foldhash::quality::RandomState;
 use std::hash::{BuildHasher, Hash};
 
 #[derive(Clone)]
 pub(crate) struct Interner<T> {
     values: Vec<T>,
-    table: HashTable<u32>,
-    hasher: DefaultHashBuilder,
+    index: Index,
+    hasher: RandomState,
 }
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Self { values: Vec::new(), table: HashTable::new(), hasher: DefaultHashBuilder::default() }
+        Self { values: Vec::new(), index: Index::default(), hasher: RandomState::default() }
     }
 }
 
 impl<T: Hash + Eq> Interner<T> {
-    /// The number of `value`. Callers keep the count below 2^32 with their own limits.
+    /// The number of `value`. Callers keep the count below 2^31 with their own limits.
     #[inline]
     pub(crate) fn intern(&mut self, value: T) -> u32 {
-        let Self { values, table, hasher } = self;
-        let same = |&id: &u32| values[id as usize] == value;
-        let rehash = |&id: &u32| hasher.hash_one(&values[id as usize]);
-        match table.entry(hasher.hash_one(&value), same, rehash) {
-            Entry::Occupied(entry) => *entry.get(),
-            Entry::Vacant(entry) => {
-                let id = values.len() as u32;
-                entry.insert(id);
-                values.push(value);
-                id
-            }
-        }
+        self.intern_hashed(self.hash(&value), value)
     }
 
-    pub(crate) fn find(&self, value: &T) -> Option<u32> {
-        let same = |&id: &u32| self.values[id as usize] == *value;
-        self.table.find(self.hasher.hash_one(value), same).copied()
+    #[inline]
+    pub(crate) fn hash(&self, value: &T) -> u64 {
+        self.hasher.hash_one(value)
+    }
+
+    /// Prepares for interning values with these hashes.
+    #[inline]
+    pub(crate) fn fetch(&self, hashes: impl Iterator<Item = u64>) {
+        self.index.fetch(hashes);
+    }
+
+    #[inline]
+    pub(crate) fn intern_hashed(&mut self, hash: u64, value: T) -> u32 {
+        let number = self.index.insert(hash, |number| self.values[number as usize] == value);
+        if number as usize == self.values.len() {
+            self.values.push(value);
+        }
+        number
     }
 }
 
 impl<T> Interner<T> {
     pub(crate) fn len(&self) -> usize {
         self.values.len()
+    }
+
+    /// Frees the index. Nothing may be interned or found afterwards.
+    pub(crate) fn close(&mut self) {
+        self.index = Index::default();
     }
 
     pub(crate) fn values(&self) -> &[T] {

@@ -1,6 +1,7 @@
 //! What every layer needs: the error, exact numbers and the options.
 
 mod error;
+mod index;
 mod interner;
 pub(crate) mod number;
 mod options;
@@ -8,6 +9,7 @@ mod weight;
 
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use error::{guarded, unknown_name};
+pub(crate) use index::Index;
 pub(crate) use interner::Interner;
 pub use number::Rational;
 pub use options::{Cancel, Engine, Options, Progress};

@@ -21,7 +21,7 @@ impl Weight {
 
     /// The value, of either sign; `what` names it in the error.
     #[inline]
-    pub(crate) fn signed(self, what: &str) -> Result<Rational> {
+    pub(crate) fn signed(self, what: impl fmt::Display) -> Result<Rational> {
         self.0.map_err(|fault| Error::model(format!("{what} {fault}")))
     }
 

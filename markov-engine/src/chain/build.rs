@@ -39,7 +39,8 @@ pub fn build(term: &Term, options: &Options) -> Result<Chain> {
             Engine::Explicit => builder.explicit(),
             Engine::Factored => builder.factored(),
         }?;
-        let space = Numbered { network: builder.network, numbering, options: options.clone() };
+        let space =
+            Numbered { network: builder.network.explored(), numbering, options: options.clone() };
         Ok(Chain::new(Arc::new(space), operator, initial, Some(term.clone()), options))
     })
 }

@@ -3,7 +3,7 @@
 
 use super::{Amounts, Reward, Row, RowReader, Space, StateSet, Step};
 use crate::base::{Error, Interner, Options, Rational, Result};
-use crate::network::{Network, Stepper, Weigher};
+use crate::network::{Lens, Network, Stepper, Weigher};
 use crate::term::{Name, Predicate};
 use rayon::prelude::*;
 
@@ -77,8 +77,12 @@ impl Numbered {
         results.into_iter().collect()
     }
 
-    fn states_where(&self, test: impl Fn(&[u32]) -> Result<bool> + Sync) -> Result<StateSet> {
+    fn states_where(
+        &self,
+        test: impl FnMut(&[u32]) -> Result<bool> + Clone + Sync,
+    ) -> Result<StateSet> {
         let runs = self.scan(|states, locals| {
+            let mut test = test.clone();
             let mut set = StateSet::with_capacity(STATES_PER_TASK);
             for (offset, state) in states.enumerate() {
                 self.numbering.locals(state, locals);
@@ -139,18 +143,21 @@ impl Space for Numbered {
     }
 
     fn count(&self, label: &str, test: &(dyn Fn(u32) -> bool + Sync)) -> Result<StateSet> {
-        let count = self.network.counter(label)?;
-        self.states_where(|locals| count(locals).map(test))
+        let mut count = self.network.counter(label)?;
+        self.states_where(move |locals| count(locals).map(test))
     }
 
     fn select(&self, condition: &Predicate) -> Result<StateSet> {
-        self.states_where(|locals| self.network.lend(locals, &**condition))
+        let mut lens = Lens::default();
+        self.states_where(move |locals| self.network.lend(locals, &mut lens, &**condition))
     }
 
     fn reward(&self, name: &str) -> Result<Reward> {
         let nothing = || Ok(Amounts::constant(Rational::ZERO));
-        let state =
-            self.network.rewarder(name)?.map_or_else(nothing, |amount| self.amounts(|| &amount))?;
+        let state = self
+            .network
+            .rewarder(name)?
+            .map_or_else(nothing, |amount| self.amounts(|| amount.clone()))?;
         let weigher = || Weigher::new(&self.network, name);
         let expectation = || {
             let mut weigher = weigher();

@@ -40,7 +40,13 @@ impl Amounts {
 impl FromIterator<Rational> for Amounts {
     fn from_iter<I: IntoIterator<Item = Rational>>(amounts: I) -> Self {
         let mut distinct = Interner::default();
-        let positions = amounts.into_iter().map(|amount| distinct.intern(amount)).collect();
+        let mut last = None;
+        let position = |amount| {
+            // Neighbours are often equal, and comparing is cheaper than hashing.
+            last = last.filter(|&last| distinct[last] == amount);
+            *last.get_or_insert_with(|| distinct.intern(amount))
+        };
+        let positions = amounts.into_iter().map(position).collect();
         match distinct.into_values() {
             distinct if distinct.len() > 1 => Self { distinct, positions },
             mut distinct => Self::constant(distinct.pop().unwrap_or_default()),

@@ -47,20 +47,11 @@ impl Inspection {
     fn ranged(&self, shape: &Shape) -> Shape {
         let each = |parts: &[Shape]| parts.iter().map(|part| self.ranged(part)).collect();
         match shape {
-            Shape::Integers(name, None) => Shape::Integers(name.clone(), self.hull(shape)),
+            Shape::Integers(name, None) => Shape::Integers(name.clone(), self.ranges.get(name)),
             Shape::Product(parts) => Shape::Product(each(parts)),
             Shape::Sum(parts) => Shape::Sum(each(parts)),
             _ => shape.clone(),
         }
-    }
-
-    /// The least and the greatest integer of an alphabet. They come after `eps`, which is number 0.
-    fn hull(&self, integers: &Shape) -> Option<(i64, i64)> {
-        let value = |number| match integers.decode(number, &self.ranges) {
-            Ok(Signal::Value(value)) => i64::try_from(value).ok(),
-            _ => None,
-        };
-        value(1).zip(value(integers.size(&self.ranges).ok()? - 1))
     }
 
     fn part(&self, edge: &Edge) -> Term {

@@ -31,7 +31,7 @@ pub(super) fn flatten(term: &Term, context: &Context, up_to_scale: bool) -> Resu
     let mut builder =
         Builder { context, machines, components, shapes, partition, scopes, mute: false };
     let (left, right) = builder.walk(term, up_to_scale)?;
-    builder.finish(term, [left, right].concat())
+    builder.finish(term, [left, right])
 }
 
 impl Builder<'_> {
@@ -137,11 +137,15 @@ impl Builder<'_> {
 
     fn add_component(&mut self, term: &Term, ports: Vec<usize>) -> Result<()> {
         let machine = self.machines.open(term, self.context)?;
+        let sides = self.machines.list[machine].sides();
+        for (&port, wire) in ports.iter().zip(sides.iter().flat_map(Shape::wires)) {
+            self.shapes[port] = self.shapes[port].unify(wire)?;
+        }
         self.components.push((term.clone(), machine, ports));
         Ok(())
     }
 
-    fn finish(mut self, term: &Term, open: Vec<usize>) -> Result<Network> {
+    fn finish(mut self, term: &Term, open: [Vec<usize>; 2]) -> Result<Network> {
         let (mut roots, mut wires) = (Interner::default(), Vec::<Shape>::new());
         let wire_of: Vec<usize> =
             (0..self.shapes.len()).map(|p| roots.intern(self.partition.root(p)) as usize).collect();
@@ -181,7 +185,13 @@ impl Builder<'_> {
                 hooks: [term.interfaces().top.hook_count(), term.interfaces().bottom.hook_count()],
             })
             .collect();
-        let open: Vec<usize> = open.into_iter().map(|port| wire_of[port]).collect();
+        let mut sides = term.interfaces().sides();
+        for (side, ports) in sides.iter_mut().zip(&open).filter(|_| !self.mute) {
+            *side = Shape::product_of(
+                &ports.iter().map(|&port| wires[wire_of[port]].clone()).collect::<Vec<_>>(),
+            );
+        }
+        let open: Vec<usize> = open.iter().flatten().map(|&port| wire_of[port]).collect();
         let sizes: Vec<u64> =
             wires.iter().map(|wire| wire.size(&self.context.ranges).unwrap_or(u64::MAX)).collect();
         let levels = levels::plan(&components, &sizes, if self.mute { &[] } else { &open });
@@ -194,6 +204,7 @@ impl Builder<'_> {
                 .collect(),
             components,
             wires,
+            sides,
             levels,
             scopes: self.scopes,
             vocabulary: term.vocabulary().clone(),

@@ -157,6 +157,31 @@ fn hook_states(term: &Term, wire: &SequentialWire, context: &Context) -> Result<
     Ok(Table { top: tops.to_vec(), bottom: bottoms.to_vec(), ..table }.into_term().named("wire"))
 }
 
+/// The parallel interfaces of `term`, with the ranges that its pieces give their summands.
+fn shared_sides(
+    term: &Term,
+    pieces: &[Piece],
+    titles: &[String],
+    machines: &Machines,
+    context: &Context,
+) -> Result<[Shape; 2]> {
+    let mut sides = term.interfaces().sides().map(|side| side.summands().to_vec());
+    for (piece, title) in pieces.iter().zip(titles) {
+        let own = machines.list[piece.machine].sides();
+        for ((summands, own), offset) in sides.iter_mut().zip(own).zip(piece.offsets) {
+            let (mut first, mut passed) = (0, 0);
+            while passed < offset {
+                (first, passed) = (first + 1, passed + summands[first].size(&context.ranges)?);
+            }
+            for (whole, own) in summands[first..].iter_mut().zip(own.summands()) {
+                *whole =
+                    whole.unify(own).map_err(|error| error.within(format_args!("at `{title}`")))?;
+            }
+        }
+    }
+    Ok(sides.map(|summands| Shape::sum_of(&summands)))
+}
+
 impl Glued {
     /// Whether the outermost node of `term` is sequential.
     pub(super) fn flattens(term: &Term) -> bool {
@@ -183,12 +208,13 @@ impl Glued {
         let hooks = [top, bottom].map(|hooks| hooks.iter().map(class).collect());
         let names: Vec<_> = pieces.iter().map(|piece| piece.term.name().cloned()).collect();
         let titles = distinct_names(&names);
+        let sides = shared_sides(term, &pieces, &titles, &machines, context)?;
         let mut glued = Self {
             machines: machines.list,
             pieces,
             title_set: titles.iter().cloned().collect(),
             titles,
-            sides: [term.interfaces().left.clone(), term.interfaces().right.clone()],
+            sides,
             context: context.clone(),
             classes,
             numbers,
@@ -293,6 +319,10 @@ impl Machine for Glued {
         1
     }
 
+    fn sides(&self) -> [Shape; 2] {
+        self.sides.clone()
+    }
+
     fn start(&mut self) -> Result<Start<u32, Rational>> {
         // A part with no states has no start, and leaves it to the next.
         for piece in 0..self.pieces.len() as u32 {
@@ -353,7 +383,9 @@ impl Machine for Glued {
                 let (Piece { term, offsets, .. }, ranges) =
                     (&self.pieces[piece as usize], &self.context.ranges);
                 let (left, right) = (&term.interfaces().left, &term.interfaces().right);
-                if [left, right] != self.sides.each_ref() {
+                if [left, right].map(|side| side.summands().len())
+                    != self.sides.each_ref().map(|side| side.summands().len())
+                {
                     let (lefts, rights) = step.signals.split_at(left.wires().len());
                     let mut signals =
                         self.sides[0].split(offsets[0] + left.join(lefts, ranges)?, ranges)?;

@@ -2,7 +2,7 @@
 
 use super::machine::{Context, Machine};
 use crate::base::{Error, Rational, Result, unknown_name};
-use crate::term::{Definition, Move, Part, Side, Start, Store, Term, same_name};
+use crate::term::{Definition, Move, Part, Shape, Side, Sink, Start, Store, Term, same_name};
 use std::sync::Arc;
 
 /// The most states searched for a name. A component may have no end of them by itself.
@@ -14,6 +14,8 @@ pub(super) struct Leaf {
     title: String,
     hooks: [usize; 2],
     most: usize,
+    width: usize,
+    sides: [Shape; 2],
 }
 
 impl Leaf {
@@ -26,6 +28,8 @@ impl Leaf {
             definition: definition.clone(),
             store: definition.clone().open(&context.ranges),
             title,
+            sides: term.interfaces().sides(),
+            width: usize::from(!definition.is_relation()),
             hooks: [term.interfaces().top.hook_count(), term.interfaces().bottom.hook_count()],
             most: context.options.max_part_states.max(definition.listed().unwrap_or(0)),
         }
@@ -64,7 +68,11 @@ impl Machine for Leaf {
     }
 
     fn width(&self) -> usize {
-        usize::from(!self.definition.is_relation())
+        self.width
+    }
+
+    fn sides(&self) -> [Shape; 2] {
+        self.sides.clone()
     }
 
     fn start(&mut self) -> Result<Start<u32, Rational>> {
@@ -99,7 +107,7 @@ impl Machine for Leaf {
             }
             if self.bound().is_none() && self.len() < MOST_SEARCHED {
                 // A fault here counts only if the whole system reaches the state.
-                _ = self.store.moves(state, &mut Vec::new());
+                _ = self.store.moves(&[state], &mut |_, moves| moves.for_each(drop));
             }
             state += 1;
         }
@@ -108,11 +116,19 @@ impl Machine for Leaf {
     }
 
     fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()> {
-        self.store.moves(state, out).map_err(|error| self.placed(state, &error))?;
+        self.moves_of_each(&[state], &mut |_, moves| out.extend(moves))
+    }
+
+    fn moves_of_each(&mut self, states: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        self.store.moves(states, sink).map_err(|(state, error)| self.placed(state, &error))?;
         if self.store.len() > self.most {
             return Err(self.growing(self.most, "bound it, or raise `Options::max_part_states`"));
         }
         Ok(())
+    }
+
+    fn close(&mut self) {
+        self.store.close();
     }
 
     fn names(&self, state: u32, out: &mut Vec<String>) {

@@ -5,7 +5,12 @@ use crate::base::{Error, Interner, Rational, Result, number};
 use crate::term::{Earnings, Move};
 use std::ops::Range;
 
-const UNREACHED: u32 = u32::MAX;
+/// The rows of a state that has no moves yet.
+const UNREACHED: (u32, u32) = (u32::MAX, 0);
+const ANNOUNCED: (u32, u32) = (u32::MAX, 1);
+
+/// States are generated in batches that have about this many moves.
+const MOVES_PER_BATCH: usize = 1 << 13;
 
 pub(crate) struct Local {
     pub(super) machine: Box<dyn Machine>,
@@ -21,13 +26,24 @@ pub(crate) struct Local {
     ports: usize,
     payloads: Interner<(Rational, Earnings)>,
     floats: Vec<f64>,
-    buffer: Vec<Move>,
+    announced: Vec<u32>,
 }
 
 impl Local {
     pub(super) fn new(machine: Box<dyn Machine>, mute: bool) -> Self {
-        let (rows, targets, weights, signals, payloads, floats, buffer) = Default::default();
-        Self { machine, mute, rows, targets, weights, signals, ports: 0, payloads, floats, buffer }
+        let (rows, targets, weights, signals, payloads, floats, announced) = Default::default();
+        Self {
+            machine,
+            mute,
+            rows,
+            targets,
+            weights,
+            signals,
+            ports: 0,
+            payloads,
+            floats,
+            announced,
+        }
     }
 
     /// How many states the machine has met.
@@ -49,39 +65,75 @@ impl Local {
 
     #[inline]
     pub(crate) fn is_reached(&self, state: u32) -> bool {
-        self.rows.get(state as usize).is_some_and(|row| row.0 != UNREACHED)
+        self.rows.get(state as usize).is_some_and(|row| row.0 != UNREACHED.0)
     }
 
-    /// Generates the moves out of `state`, once.
+    /// Notes that the whole system reaches `state`.
     #[inline]
-    pub(super) fn reach(&mut self, state: u32) -> Result<()> {
-        if self.is_reached(state) { Ok(()) } else { self.generate(state) }
+    pub(super) fn announce(&mut self, state: u32) {
+        if self.rows.len() <= state as usize {
+            self.rows.resize(self.machine.len(), UNREACHED);
+        }
+        if self.rows[state as usize] == UNREACHED {
+            self.rows[state as usize] = ANNOUNCED;
+            self.announced.push(state);
+        }
     }
 
-    fn generate(&mut self, state: u32) -> Result<()> {
-        self.buffer.clear();
-        if !self.mute {
-            self.machine.moves(state, &mut self.buffer)?;
+    /// Generates the moves out of the announced states.
+    #[inline]
+    pub(super) fn reach_announced(&mut self) -> Result<()> {
+        if self.announced.is_empty() { Ok(()) } else { self.generate() }
+    }
+
+    fn generate(&mut self) -> Result<()> {
+        let Self {
+            machine,
+            rows,
+            targets,
+            weights,
+            signals,
+            ports,
+            payloads,
+            floats,
+            announced,
+            ..
+        } = self;
+        let (mut rest, mut count, mut full) = (&announced[..], 1, false);
+        if self.mute {
+            std::mem::take(&mut rest).iter().for_each(|&state| rows[state as usize] = (0, 0));
         }
-        let first = self.targets.len();
-        if first + self.buffer.len() >= UNREACHED as usize {
-            return Err(Error::limit("a component has more than 2^32 transitions"));
-        }
-        for Move { signals, target, weight, earnings } in self.buffer.drain(..) {
-            let payload = self.payloads.intern((weight, earnings));
-            if payload as usize == self.floats.len() {
-                self.floats.push(number::nearest(&self.payloads[payload].0));
+        while !rest.is_empty() && !full {
+            let (batch, before);
+            ((batch, rest), before) = (rest.split_at(count.min(rest.len())), targets.len());
+            let outcome = machine.moves_of_each(batch, &mut |state, moves| {
+                let first = targets.len();
+                for Move { signals: own, target, weight, earnings } in moves {
+                    let payload = payloads.intern((weight, earnings));
+                    if payload as usize == floats.len() {
+                        floats.push(number::nearest(&payloads[payload].0));
+                    }
+                    *ports = own.len();
+                    own.iter().for_each(|&signal| signals.push(signal));
+                    targets.push(target);
+                    weights.push(payload);
+                }
+                full |= targets.len() >= u32::MAX as usize;
+                rows[state as usize] = (first as u32, targets.len() as u32);
+            });
+            if let Err(error) = outcome {
+                // A caller may go on and ask again, and must get the error again.
+                let open = announced.drain(..).map(|state| state as usize);
+                open.for_each(|state| {
+                    rows[state] = if rows[state] == ANNOUNCED { UNREACHED } else { rows[state] }
+                });
+                return Err(error);
             }
-            self.ports = signals.len();
-            self.signals.extend_from_slice(&signals);
-            self.targets.push(target);
-            self.weights.push(payload);
+            count =
+                (MOVES_PER_BATCH * batch.len() / (targets.len() - before).max(batch.len())).max(1);
         }
-        if self.rows.len() <= state as usize {
-            self.rows.resize(state as usize + 1, (UNREACHED, UNREACHED));
-        }
-        self.rows[state as usize] = (first as u32, self.targets.len() as u32);
-        Ok(())
+        announced.clear();
+        if full { Err(Error::limit("a component has more than 2^32 transitions")) } else { Ok(()) }
     }
 
     /// The moves out of a reached state.

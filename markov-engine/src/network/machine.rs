@@ -2,7 +2,7 @@
 
 use super::{glued::Glued, leaf::Leaf, nested::Nested, wrappers};
 use crate::base::{Options, Rational, Result};
-use crate::term::{Kind, Move, Name, Part, Ranges, Side, Start, State, Term};
+use crate::term::{Kind, Move, Name, Part, Ranges, Shape, Side, Sink, Start, State, Term};
 use hashbrown::HashMap;
 
 /// What the machines of one evaluation share.
@@ -30,6 +30,9 @@ pub(super) trait Machine: Send + Sync {
     /// How many entries it gives to the tuple that names a state.
     fn width(&self) -> usize;
 
+    /// The left and the right interface, with the ranges that the parts inside give their wires.
+    fn sides(&self) -> [Shape; 2];
+
     fn start(&mut self) -> Result<Start<u32, Rational>>;
     fn hook(&mut self, side: Side, hook: usize) -> Result<u32>;
 
@@ -41,6 +44,19 @@ pub(super) trait Machine: Send + Sync {
 
     /// Appends the moves out of `state`, in an order that does not depend on the numbering.
     fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()>;
+
+    /// Gives `sink` the moves out of each of `states` in turn.
+    fn moves_of_each(&mut self, states: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        let mut moves = Vec::new();
+        for &state in states {
+            self.moves(state, &mut moves)?;
+            sink(state, &mut moves.drain(..));
+        }
+        Ok(())
+    }
+
+    /// Frees what only exploring needs. Afterwards only `&self` methods may be called.
+    fn close(&mut self) {}
 
     /// Appends the entries of the state's tuple.
     fn names(&self, state: u32, out: &mut Vec<String>);
@@ -66,7 +82,7 @@ pub(super) fn open(term: &Term, context: &Context) -> Result<Box<dyn Machine>> {
     Ok(match term.kind() {
         Kind::Leaf(definition) => Box::new(Leaf::new(term, definition, context)),
         Kind::Normalise => wrappers::normalised(inner()?),
-        Kind::Power(steps) => wrappers::power(inner()?, &term.operands()[0], *steps, context),
+        Kind::Power(steps) => wrappers::power(inner()?, *steps, context),
         _ if Glued::flattens(term) => Box::new(Glued::new(term, context)?),
         _ => Box::new(Nested::new(term, context)?),
     })

@@ -22,6 +22,7 @@ mod wrappers;
 
 pub(crate) use local::Local;
 pub(crate) use net::{Component, Network};
+pub(crate) use observe::Lens;
 pub use starts::check_start;
 pub(crate) use starts::{Starts, for_each_tuple};
 pub(crate) use stepper::{LocalStep, Stepper};

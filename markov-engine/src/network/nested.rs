@@ -5,7 +5,7 @@ use super::starts::for_each_tuple;
 use super::unfolded::too_large;
 use super::{Network, Stepper};
 use crate::base::{Error, Interner, Rational, Result};
-use crate::term::{MAX_MOVES, Move, Part, Side, Signals, Start, Term};
+use crate::term::{MAX_MOVES, Move, Part, Shape, Side, Signals, Start, Term};
 
 pub(super) struct Nested {
     network: Network,
@@ -52,6 +52,10 @@ impl Machine for Nested {
 
     fn width(&self) -> usize {
         self.width
+    }
+
+    fn sides(&self) -> [Shape; 2] {
+        self.network.sides.clone()
     }
 
     fn start(&mut self) -> Result<Start<u32, Rational>> {

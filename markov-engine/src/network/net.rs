@@ -38,6 +38,8 @@ pub(crate) struct Network {
     /// In the order of the expression.
     pub(crate) components: Vec<Component>,
     pub(crate) wires: Vec<Shape>,
+    /// The left and the right interface, with the ranges that the open wires have.
+    pub(super) sides: [Shape; 2],
     pub(crate) levels: Vec<Level>,
     pub(super) scopes: Vec<Scope>,
     pub(crate) vocabulary: Arc<Vocabulary>,
@@ -81,16 +83,35 @@ impl Network {
     /// Records that the whole system reaches this state of a component, and generates its moves.
     #[inline]
     pub(crate) fn reach_part(&mut self, component: usize, state: u32) -> Result<()> {
-        self.locals[self.components[component].local].reach(state)
+        let local = &mut self.locals[self.components[component].local];
+        local.announce(state);
+        local.reach_announced()
     }
 
     /// Makes a state ready for a [`super::Stepper`].
     #[inline]
     pub(crate) fn reach(&mut self, locals: &[u32]) -> Result<()> {
-        locals
-            .iter()
-            .enumerate()
-            .try_for_each(|(component, &state)| self.reach_part(component, state))
+        self.announce(locals);
+        self.reach_announced()
+    }
+
+    /// The first half of [`Network::reach`]. Announcing many states lets them be generated together.
+    #[inline]
+    pub(crate) fn announce(&mut self, locals: &[u32]) {
+        for (component, &state) in self.components.iter().zip(locals) {
+            self.locals[component.local].announce(state);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn reach_announced(&mut self) -> Result<()> {
+        self.locals.iter_mut().try_for_each(Local::reach_announced)
+    }
+
+    /// The network once it is explored, without what only exploring needs.
+    pub(crate) fn explored(mut self) -> Self {
+        self.locals.iter_mut().for_each(|local| local.machine.close());
+        self
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -1,38 +1,52 @@
 //! What can be asked of a state of a network: its name, labels, rewards and the user's conditions.
 //! Labels are counted and rewards added over the parts.
 
+use super::machine::Machine;
 use super::net::{Network, Scope};
-use crate::base::{Rational, Result, unknown_name};
-use crate::term::{Annotation, Observed, Part, State, Vocabulary};
-use std::{any::TypeId, ops::Range};
+use crate::base::{Error, Interner, Rational, Result, unknown_name};
+use crate::term::{Amount, Annotation, Observed, Part, Predicate, State, Vocabulary};
+use std::{any::TypeId, ops::Range, sync::Arc};
+
+/// The parts of the last state that was lent. Neighbouring states mostly share their first parts,
+/// so only the rest are gathered again.
+#[derive(Clone, Default)]
+pub(crate) struct Lens<'a> {
+    parts: Vec<Part<'a>>,
+    /// For each component, its state and the end of its parts.
+    seen: Vec<(u32, usize)>,
+}
+
+/// The labels or rewards of one name that composites have: each with its scope and a lens.
+type Scoped<'a, F> = Vec<(usize, &'a F, Lens<'a>)>;
 
 /// The state of a subterm: some of the components, and the scopes before its own.
-struct View<'a> {
+struct View<'a, 's> {
     network: &'a Network,
-    locals: &'a [u32],
+    locals: &'s [u32],
     components: Range<usize>,
     scopes: usize,
     vocabulary: &'a Vocabulary,
 }
 
-impl<'a> View<'a> {
-    fn scopes(&self) -> impl Iterator<Item = (View<'a>, &'a Annotation)> {
-        let scopes = self.network.scopes[..self.scopes].iter().enumerate();
-        scopes.filter(|(_, scope)| scope.is_within(&self.components)).map(|(index, scope)| {
-            let Scope { components, annotation, vocabulary } = scope;
-            (
-                View { components: components.clone(), scopes: index, vocabulary, ..*self },
-                annotation,
-            )
-        })
+impl<'a> View<'a, '_> {
+    /// The view of the scope at `index`, if that lies within this one.
+    fn inner(&self, index: usize) -> Option<Self> {
+        let scope @ Scope { components, vocabulary, .. } = &self.network.scopes[index];
+        let inner = View { components: components.clone(), scopes: index, vocabulary, ..*self };
+        (index < self.scopes && scope.is_within(&self.components)).then_some(inner)
     }
 
-    fn lend<T>(&self, code: impl FnOnce(&State<'_>) -> T) -> Result<T> {
-        let mut parts = Vec::with_capacity(self.components.len());
-        for component in self.components.clone() {
-            self.network.machine(component).parts(self.locals[component], &mut parts);
+    fn lend<T>(&self, lens: &mut Lens<'a>, code: impl FnOnce(&State<'_>) -> T) -> Result<T> {
+        let locals = &self.locals[self.components.clone()];
+        let kept =
+            lens.seen.iter().zip(locals).take_while(|(seen, local)| seen.0 == **local).count();
+        lens.seen.truncate(kept);
+        lens.parts.truncate(lens.seen.last().map_or(0, |seen| seen.1));
+        for (component, &local) in self.components.clone().zip(locals).skip(kept) {
+            self.network.machine(component).parts(local, &mut lens.parts);
+            lens.seen.push((local, lens.parts.len()));
         }
-        State::lend(&parts, self, code)
+        State::lend(&lens.parts, self, code)
     }
 
     fn count_parts(&self, label: &str) -> Result<u32> {
@@ -41,22 +55,32 @@ impl<'a> View<'a> {
         self.components.clone().map(count).sum()
     }
 
-    fn count_scopes(&self, label: &str) -> Result<u32> {
-        self.scopes().try_fold(0, |count, (view, annotation)| match annotation {
-            Annotation::Label(name, holds) if **name == *label => {
-                Ok(count + u32::from(view.lend(&**holds)?))
-            }
-            _ => Ok(count),
+    fn count_scopes(&self, labels: &mut Scoped<'a, Predicate>) -> Result<u32> {
+        labels.iter_mut().try_fold(0, |count, (index, holds, lens)| {
+            let holds = self.inner(*index).map_or(Ok(false), |view| view.lend(lens, &***holds))?;
+            Ok(count + u32::from(holds))
+        })
+    }
+
+    fn reward_scopes(&self, name: &str, rewards: &mut Scoped<'a, Amount>) -> Result<Rational> {
+        rewards.iter_mut().try_fold(Rational::ZERO, |sum, (index, amount, lens)| {
+            let Some(view) = self.inner(*index) else { return Ok(sum) };
+            let placed = |error: Error| {
+                error.within(format_args!("in the state {}", self.network.name(self.locals)))
+            };
+            let amount = view.lend(lens, &***amount)?;
+            let amount = amount.signed(format_args!("the reward \"{name}\"")).map_err(placed)?;
+            Ok(if sum.is_zero() { amount } else { sum + amount })
         })
     }
 }
 
-impl Observed for View<'_> {
+impl Observed for View<'_, '_> {
     fn count(&self, label: &str) -> Result<u32> {
         if !self.vocabulary.labels.iter().any(|name| **name == *label) {
             return Err(unknown_name("label", label, &self.vocabulary.labels));
         }
-        Ok(self.count_parts(label)? + self.count_scopes(label)?)
+        Ok(self.count_parts(label)? + self.count_scopes(&mut self.network.scoped_labels(label))?)
     }
 
     fn names(&self) -> Vec<String> {
@@ -73,7 +97,7 @@ impl Observed for View<'_> {
 }
 
 impl Network {
-    fn view<'a>(&'a self, locals: &'a [u32]) -> View<'a> {
+    fn view<'s>(&self, locals: &'s [u32]) -> View<'_, 's> {
         let (components, scopes) = (0..self.components.len(), self.scopes.len());
         View { network: self, locals, components, scopes, vocabulary: &self.vocabulary }
     }
@@ -99,94 +123,94 @@ impl Network {
     }
 
     /// Runs the user's condition on a state.
-    pub(crate) fn lend<T>(&self, locals: &[u32], code: impl FnOnce(&State<'_>) -> T) -> Result<T> {
-        self.view(locals).lend(code)
+    pub(crate) fn lend<'a, T>(
+        &'a self,
+        locals: &[u32],
+        lens: &mut Lens<'a>,
+        code: impl FnOnce(&State<'_>) -> T,
+    ) -> Result<T> {
+        self.view(locals).lend(lens, code)
+    }
+
+    fn scoped<'a, F>(&'a self, pick: impl Fn(&'a Annotation) -> Option<&'a F>) -> Scoped<'a, F> {
+        let scopes = self.scopes.iter().enumerate();
+        scopes
+            .filter_map(|(index, scope)| Some((index, pick(&scope.annotation)?, Lens::default())))
+            .collect()
+    }
+
+    fn scoped_labels(&self, label: &str) -> Scoped<'_, Predicate> {
+        self.scoped(|annotation| match annotation {
+            Annotation::Label(name, holds) if **name == *label => Some(holds),
+            _ => None,
+        })
+    }
+
+    fn scoped_rewards(&self, reward: &str) -> Scoped<'_, Amount> {
+        self.scoped(|annotation| match annotation {
+            Annotation::Reward(name, amount) if **name == *reward => Some(amount),
+            _ => None,
+        })
     }
 
     /// How many parts carry `label`, labelled composites included.
     pub(crate) fn count(&self, locals: &[u32], label: &str) -> Result<u32> {
         let view = self.view(locals);
-        Ok(view.count_parts(label)? + view.count_scopes(label)?)
-    }
-
-    /// The same count for many states: each component's share is worked out once.
-    pub(crate) fn counter<'a>(
-        &'a self,
-        label: &'a str,
-    ) -> Result<impl Fn(&[u32]) -> Result<u32> + Sync + 'a> {
-        let shares = self.shares(|machine, state| machine.count(state, label), &0)?;
-        Ok(move |locals: &[u32]| {
-            let parts: u32 =
-                shares.iter().map(|(component, shares)| shares[locals[*component] as usize]).sum();
-            Ok(parts + self.view(locals).count_scopes(label)?)
-        })
-    }
-
-    /// For each component that has a share other than `nothing`, its share in each reached state.
-    fn shares<T: Clone + PartialEq>(
-        &self,
-        share: impl Fn(&dyn super::machine::Machine, u32) -> Result<T>,
-        nothing: &T,
-    ) -> Result<Vec<(usize, std::sync::Arc<Vec<T>>)>> {
-        let mut tables = Vec::new();
-        for local in &self.locals {
-            let each = |state| {
-                if local.is_reached(state) {
-                    share(&*local.machine, state)
-                } else {
-                    Ok(nothing.clone())
-                }
-            };
-            let table: Vec<T> = (0..local.len() as u32).map(each).collect::<Result<_>>()?;
-            tables.push(
-                table.iter().any(|share| share != nothing).then(|| std::sync::Arc::new(table)),
-            );
-        }
-        let components = self.components.iter().enumerate();
-        Ok(components.filter_map(|(index, c)| Some((index, tables[c.local].clone()?))).collect())
-    }
-
-    fn scoped_reward(&self, locals: &[u32], reward: &str) -> Result<Rational> {
-        let mut sum = Rational::ZERO;
-        for (view, annotation) in self.view(locals).scopes() {
-            match annotation {
-                Annotation::Reward(name, amount) if **name == *reward => {
-                    sum += view.lend(&**amount)?.signed(&format!("the reward \"{name}\""))?;
-                }
-                _ => {}
-            }
-        }
-        Ok(sum)
+        Ok(view.count_parts(label)? + view.count_scopes(&mut self.scoped_labels(label))?)
     }
 
     pub(super) fn reward(&self, locals: &[u32], name: &str) -> Result<Rational> {
+        let scoped = self.view(locals).reward_scopes(name, &mut self.scoped_rewards(name))?;
         let mut parts = locals.iter().enumerate();
-        parts.try_fold(self.scoped_reward(locals, name)?, |sum, (c, &state)| {
-            Ok(sum + self.machine(c).reward(state, name)?)
+        parts.try_fold(scoped, |sum, (c, &state)| Ok(sum + self.machine(c).reward(state, name)?))
+    }
+
+    /// [`Network::count`] for many states: each component's share is worked out once. Each thread
+    /// takes a clone.
+    pub(crate) fn counter(
+        &self,
+        label: &str,
+    ) -> Result<impl FnMut(&[u32]) -> Result<u32> + Clone + Sync> {
+        let shares = self.shares(|machine, state| machine.count(state, label))?;
+        let mut labels = self.scoped_labels(label);
+        Ok(move |locals: &[u32]| {
+            let parts: u32 =
+                shares.iter().map(|(component, shares)| shares[locals[*component] as usize]).sum();
+            Ok(parts + self.view(locals).count_scopes(&mut labels)?)
         })
     }
 
-    /// A state reward for many states, or `None` if nothing earns it.
-    pub(crate) fn rewarder<'a>(
-        &'a self,
-        name: &'a str,
-    ) -> Result<Option<impl Fn(&[u32]) -> Result<Rational> + Sync + 'a>> {
-        let distinct = std::cell::RefCell::new(crate::base::Interner::default());
-        let zero = distinct.borrow_mut().intern(Rational::ZERO);
-        let shares = self.shares(
-            |machine, state| Ok(distinct.borrow_mut().intern(machine.reward(state, name)?)),
-            &zero,
-        )?;
-        let distinct = distinct.into_inner();
-        let scoped = |scope: &Scope| matches!(&scope.annotation, Annotation::Reward(other, _) if **other == *name);
-        Ok((!shares.is_empty() || self.scopes.iter().any(scoped)).then_some(
-            move |locals: &[u32]| {
-                let parts =
-                    shares.iter().map(|(component, shares)| shares[locals[*component] as usize]);
-                Ok(parts
-                    .filter(|&share| share != zero)
-                    .fold(self.scoped_reward(locals, name)?, |sum, share| sum + &distinct[share]))
-            },
-        ))
+    /// The same for a state reward, or `None` if nothing earns it.
+    pub(crate) fn rewarder(
+        &self,
+        name: &str,
+    ) -> Result<Option<impl FnMut(&[u32]) -> Result<Rational> + Clone + Sync>> {
+        let mut distinct = Interner::default();
+        distinct.intern(Rational::ZERO);
+        let shares =
+            self.shares(|machine, state| Ok(distinct.intern(machine.reward(state, name)?)))?;
+        let (distinct, mut rewards) = (Arc::new(distinct), self.scoped_rewards(name));
+        Ok((!shares.is_empty() || !rewards.is_empty()).then_some(move |locals: &[u32]| {
+            let parts =
+                shares.iter().map(|(component, shares)| shares[locals[*component] as usize]);
+            let scoped = self.view(locals).reward_scopes(name, &mut rewards)?;
+            Ok(parts.filter(|&share| share != 0).fold(scoped, |sum, share| sum + &distinct[share]))
+        }))
+    }
+
+    /// For each component with a share that is not 0, its share in each reached state.
+    fn shares(
+        &self,
+        mut share: impl FnMut(&dyn Machine, u32) -> Result<u32>,
+    ) -> Result<Vec<(usize, Arc<Vec<u32>>)>> {
+        let mut tables = Vec::new();
+        for local in &self.locals {
+            let each =
+                |state| if local.is_reached(state) { share(&*local.machine, state) } else { Ok(0) };
+            let table: Vec<u32> = (0..local.len() as u32).map(each).collect::<Result<_>>()?;
+            tables.push(table.iter().any(|&share| share != 0).then(|| Arc::new(table)));
+        }
+        let components = self.components.iter().enumerate();
+        Ok(components.filter_map(|(index, c)| Some((index, tables[c.local].clone()?))).collect())
     }
 }

@@ -25,29 +25,56 @@ pub(crate) struct LocalStep {
     pub(crate) weight: f64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Node {
-    cut: u32,
     edges: Range<u32>,
     /// How many paths lead from here to the last layer.
     paths: f64,
 }
 
+/// What a level does to a layer, given its local state.
+#[derive(Clone, Copy)]
+struct Passage {
+    /// The number of the next layer, and its nodes.
+    layer: u32,
+    width: u32,
+    /// From here on, `arrival_starts` has the first arrival at each of those nodes, and the end.
+    first: u32,
+}
+
 #[derive(Default)]
 struct Boundary {
     cuts: Interner<Signals>,
-    /// For each cut, the visit that last saw it and its node then.
-    seen: Vec<(u64, u32)>,
+    /// The lists of cuts that have made up a layer here.
+    layers: Interner<Vec<u32>>,
     /// The steps for a cut and a local state.
-    cache: HashMap<(u32, u32), Range<u32>>,
+    steps: HashMap<(u32, u32), Range<u32>>,
+    /// The passage for a layer and a local state.
+    passages: HashMap<(u32, u32), Passage>,
+}
+
+impl Boundary {
+    /// Forgets all but the cuts' numbers. Layer 0 is cut 0 alone and layer 1 is empty on every
+    /// boundary, so a level with no wire can pass on the number that it gets.
+    fn clear(&mut self) {
+        *self = Self { cuts: std::mem::take(&mut self.cuts), ..Self::default() };
+        self.layers.intern(vec![0]);
+        self.layers.intern(Vec::new());
+    }
 }
 
 /// Working memory for one network and one thread.
+#[derive(Default)]
 pub(crate) struct Stepper {
     boundaries: Vec<Boundary>,
     steps: Vec<LocalStep>,
+    /// A step, with the position in its layer of the node that it leaves.
+    arrivals: Vec<(LocalStep, u32)>,
+    arrival_starts: Vec<u32>,
     cached: usize,
-    visit: u64,
+    passages: Vec<Passage>,
+    /// The live arrivals of one level: their sources, their positions and their nodes.
+    live: Vec<(u32, u32, u32)>,
     nodes: Vec<Node>,
     /// The first node of each layer, and the end of the last.
     layers: Vec<u32>,
@@ -60,11 +87,16 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     pub(crate) fn new(network: &Network) -> Self {
-        let mut boundaries: Vec<Boundary> =
-            (0..=network.levels.len()).map(|_| Boundary::default()).collect();
-        boundaries[0].cuts.intern(Signals::new());
-        let (steps, nodes, layers, edges, pending) = Default::default();
-        Self { boundaries, steps, cached: 0, visit: 0, nodes, layers, edges, least: 1.0, pending }
+        let mut stepper = Self::default();
+        stepper.boundaries.resize_with(network.levels.len() + 1, Boundary::default);
+        stepper.boundaries.iter_mut().for_each(Boundary::clear);
+        stepper.boundaries[0].cuts.intern(Signals::new());
+        for (plan, after) in network.levels.iter().zip(&mut stepper.boundaries[1..]) {
+            if !plan.is_wired() {
+                after.cuts.intern(Signals::new());
+            }
+        }
+        stepper
     }
 
     /// The steps of a level from a reached local state. The first cut has the number 0.
@@ -81,111 +113,132 @@ impl Stepper {
     }
 
     fn trim(&mut self) {
-        if self.steps.len() + self.cached > MOST_CACHED {
-            self.boundaries.iter_mut().for_each(|boundary| boundary.cache.clear());
-            self.steps.clear();
-            self.cached = 0;
+        if self.steps.len() + self.arrivals.len() + self.cached > MOST_CACHED {
+            self.boundaries.iter_mut().for_each(Boundary::clear);
+            (self.steps, self.arrivals, self.arrival_starts, self.cached) = Default::default();
         }
     }
 
-    #[inline]
     fn span(&mut self, network: &Network, level: usize, cut: u32, state: u32) -> Range<u32> {
-        match self.boundaries[level].cache.get(&(cut, state)) {
-            Some(span) => span.clone(),
-            None => self.filter(network, level, cut, state),
-        }
-    }
-
-    #[cold]
-    fn filter(&mut self, network: &Network, level: usize, cut: u32, state: u32) -> Range<u32> {
         let (before, after) = self.boundaries.split_at_mut(level + 1);
         let (before, after, local) = (&mut before[level], &mut after[0], network.local_at(level));
-        let (first, scaled) = (self.steps.len() as u32, local.scaled(state));
-        for index in local.moves(state) {
-            if let Some(signals) =
-                network.levels[level].cross(&before.cuts[cut], local.signals(index))
-            {
-                let (cut, target) = (after.cuts.intern(signals), local.target(index));
-                self.steps.push(LocalStep { cut, target, index, weight: scaled(index) });
+        let filter = || {
+            let (first, scaled) = (self.steps.len() as u32, local.scaled(state));
+            for index in local.moves(state) {
+                if let Some(signals) =
+                    network.levels[level].cross(&before.cuts[cut], local.signals(index))
+                {
+                    let (cut, target) = (after.cuts.intern(signals), local.target(index));
+                    self.steps.push(LocalStep { cut, target, index, weight: scaled(index) });
+                }
             }
-        }
-        after.seen.resize(after.cuts.len(), (0, 0));
-        self.cached += 1;
-        before.cache.insert((cut, state), first..self.steps.len() as u32);
-        first..self.steps.len() as u32
+            self.cached += 1;
+            first..self.steps.len() as u32
+        };
+        before.steps.entry((cut, state)).or_insert_with(filter).clone()
     }
 
-    /// Builds the graph of a reached state, and returns the number of its joint moves.
+    /// Works out a passage. Nodes keep the order in which they are met, so the graph does not
+    /// depend on what was cached before.
+    #[cold]
+    fn pass(&mut self, network: &Network, level: usize, layer: u32, state: u32) -> Passage {
+        let (mut cuts, mut found) = (Interner::default(), Vec::new());
+        for (cut, source) in self.boundaries[level].layers[layer].clone().into_iter().zip(0..) {
+            let span = self.span(network, level, cut, state);
+            let steps = &self.steps[span.start as usize..span.end as usize];
+            found.extend(steps.iter().map(|&step| (cuts.intern(step.cut), step, source)));
+        }
+        found.sort_by_key(|&(node, ..)| node);
+        let (first, width) = (self.arrival_starts.len() as u32, cuts.len() as u32);
+        for arrivals in found.chunk_by(|a, b| a.0 == b.0) {
+            self.arrival_starts.push(self.arrivals.len() as u32);
+            self.arrivals.extend(arrivals.iter().map(|&(_, step, source)| (step, source)));
+        }
+        self.arrival_starts.push(self.arrivals.len() as u32);
+        let passage = Passage {
+            layer: self.boundaries[level + 1].layers.intern(cuts.into_values()),
+            width,
+            first,
+        };
+        self.boundaries[level].passages.insert((layer, state), passage);
+        self.cached += 1;
+        passage
+    }
+
+    /// Builds the graph of a reached state, and returns the number of its joint moves. Going
+    /// forwards it looks up one passage for each level; coming back it touches only live edges.
     pub(crate) fn load(&mut self, network: &Network, locals: &[u32]) -> f64 {
         self.trim();
-        self.visit += 1;
-        self.least = 1.0;
-        self.edges.clear();
-        self.nodes.clear();
-        self.nodes.push(Node { cut: 0, edges: 0..0, paths: 1.0 });
+        self.passages.clear();
         self.layers.clear();
         self.layers.extend([0, 1]);
+        let mut passage = Passage { layer: 0, width: 1, first: 0 };
         for (level, plan) in network.levels.iter().enumerate() {
-            let (state, first_edge) = (locals[plan.component], self.edges.len());
-            for node in self.layers[level]..self.layers[level + 1] {
-                let first = self.edges.len() as u32;
-                if plan.is_wired() {
-                    self.add_wired_edges(network, level, self.nodes[node as usize].cut, state);
-                } else {
-                    self.add_all_edges(network, level, state);
-                }
-                self.nodes[node as usize].edges = first..self.edges.len() as u32;
+            // Between two empty cuts every move is a step, so a cache would only cost memory.
+            if plan.is_wired() {
+                let (layer, state) = (passage.layer, locals[plan.component]);
+                let known = self.boundaries[level].passages.get(&(layer, state)).copied();
+                passage = known.unwrap_or_else(|| self.pass(network, level, layer, state));
             }
-            self.layers.push(self.nodes.len() as u32);
-            let weights = self.edges[first_edge..].iter().map(|(step, _)| step.weight);
+            self.passages.push(passage);
+            self.layers.push(self.layers[level + 1] + passage.width);
+        }
+        self.nodes.clear();
+        self.nodes.resize(self.layers[self.passages.len()] as usize, Node::default());
+        self.nodes.extend((0..passage.width).map(|_| Node { edges: 0..0, paths: 1.0 }));
+        self.edges.clear();
+        self.least = 1.0;
+        for (level, plan) in network.levels.iter().enumerate().rev() {
+            let first = self.edges.len();
+            if plan.is_wired() {
+                self.add_arrivals(level);
+            } else {
+                self.add_all_moves(network, level, locals[plan.component]);
+            }
+            let weights = self.edges[first..].iter().map(|(step, _)| step.weight);
             self.least *=
                 weights.fold(1.0, |least, weight| if weight < least { weight } else { least });
         }
-        self.prune();
         self.nodes[0].paths
     }
 
     #[inline]
-    fn add_wired_edges(&mut self, network: &Network, level: usize, cut: u32, state: u32) {
-        let span = self.span(network, level, cut, state);
-        let seen = &mut self.boundaries[level + 1].seen;
-        for &step in &self.steps[span.start as usize..span.end as usize] {
-            let (visit, node) = &mut seen[step.cut as usize];
-            if *visit != self.visit {
-                (*visit, *node) = (self.visit, self.nodes.len() as u32);
-                self.nodes.push(Node { cut: step.cut, edges: 0..0, paths: 1.0 });
+    fn add_arrivals(&mut self, level: usize) {
+        let (sources, nodes) = (self.layers[level], self.layer(level + 1));
+        let starts = &self.arrival_starts[self.passages[level].first as usize..];
+        self.live.clear();
+        for (node, span) in nodes.zip(starts.windows(2)) {
+            if self.nodes[node].paths > 0.0 {
+                let arrivals = span[0]..span[1];
+                self.live.extend(
+                    arrivals.map(|at| (sources + self.arrivals[at as usize].1, at, node as u32)),
+                );
             }
-            self.edges.push((step, *node));
+        }
+        self.live.sort_unstable_by_key(|&(source, at, _)| u64::from(source) << 32 | u64::from(at));
+        for &(source, at, next) in &self.live {
+            let (paths, edge) = (self.nodes[next as usize].paths, self.edges.len() as u32);
+            let node = &mut self.nodes[source as usize];
+            node.edges = if node.paths > 0.0 { node.edges.start } else { edge }..edge + 1;
+            node.paths += paths;
+            self.edges.push((self.arrivals[at as usize].0, next));
         }
     }
 
-    /// Between two empty cuts every move is a step, so a cache would only cost memory.
     #[inline]
-    fn add_all_edges(&mut self, network: &Network, level: usize, state: u32) {
-        let (local, next) = (network.local_at(level), self.nodes.len() as u32);
-        let after = &mut self.boundaries[level + 1];
-        if after.cuts.len() == 0 {
-            after.cuts.intern(Signals::new());
-        }
-        self.nodes.push(Node { cut: 0, edges: 0..0, paths: 1.0 });
+    fn add_all_moves(&mut self, network: &Network, level: usize, state: u32) {
+        let Some(next) = self.layer(level + 1).find(|&next| self.nodes[next].paths > 0.0) else {
+            return;
+        };
+        let (local, first) = (network.local_at(level), self.edges.len() as u32);
         let scaled = local.scaled(state);
         let step =
             |index| LocalStep { cut: 0, target: local.target(index), index, weight: scaled(index) };
-        self.edges.extend(local.moves(state).map(|index| (step(index), next)));
-    }
-
-    fn prune(&mut self) {
-        for node in (0..self.layers[self.layers.len() - 2] as usize).rev() {
-            let Range { start, end } = self.nodes[node].edges;
-            let (mut kept, mut paths) = (start, 0.0);
-            for edge in start..end {
-                let onward = self.nodes[self.edges[edge as usize].1 as usize].paths;
-                self.edges[kept as usize] = self.edges[edge as usize];
-                kept += u32::from(onward > 0.0);
-                paths += onward;
-            }
-            (self.nodes[node].edges.end, self.nodes[node].paths) = (kept, paths);
-        }
+        self.edges.extend(local.moves(state).map(|index| (step(index), next as u32)));
+        let edges = first..self.edges.len() as u32;
+        let paths =
+            if edges.is_empty() { 0.0 } else { edges.len() as f64 * self.nodes[next].paths };
+        self.nodes[self.layers[level] as usize] = Node { edges, paths };
     }
 
     /// A lower bound on every partial product of the weights along a path.

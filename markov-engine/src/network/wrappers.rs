@@ -2,13 +2,15 @@
 
 use super::machine::{Context, Machine};
 use crate::base::{Error, Interner, Options, Rational, Result, number};
-use crate::term::{MAX_MOVES, Move, Part, Side, Signals, Start, Term};
+use crate::term::{MAX_MOVES, Move, Part, Shape, Side, Signals, Start};
 
 type Rewrite = Box<dyn Fn(&mut dyn Machine, u32) -> Result<Vec<Move>> + Send + Sync>;
 
 struct Rewritten {
     inner: Box<dyn Machine>,
     rewrite: Rewrite,
+    /// How many moves of `inner` make one.
+    steps: usize,
 }
 
 /// Each weight is divided by its row's sum in the total matrix.
@@ -20,17 +22,12 @@ pub(super) fn normalised(inner: Box<dyn Machine>) -> Box<dyn Machine> {
         moves.iter_mut().for_each(|step| step.weight /= &total);
         Ok(moves)
     });
-    Box::new(Rewritten { inner, rewrite })
+    Box::new(Rewritten { inner, rewrite, steps: 1 })
 }
 
-/// A move is a path of `steps` moves of `term`, and earns what they earn.
-pub(super) fn power(
-    inner: Box<dyn Machine>,
-    term: &Term,
-    steps: usize,
-    context: &Context,
-) -> Box<dyn Machine> {
-    let (lefts, options) = (term.interfaces().left.wires().len(), context.options.clone());
+/// A move is a path of `steps` moves of `inner`, and earns what they earn.
+pub(super) fn power(inner: Box<dyn Machine>, steps: usize, context: &Context) -> Box<dyn Machine> {
+    let (lefts, options) = (inner.sides()[0].wires().len(), context.options.clone());
     let rewrite: Rewrite = Box::new(move |inner, target| {
         let (signals, earnings) = (Signals::new(), Vec::new());
         let mut paths = vec![Move { signals, target, weight: Rational::ONE, earnings }];
@@ -39,7 +36,7 @@ pub(super) fn power(
         }
         Ok(paths)
     });
-    Box::new(Rewritten { inner, rewrite })
+    Box::new(Rewritten { inner, rewrite, steps })
 }
 
 /// Each path followed by each move. The paths have `had` left signals, and a move has `lefts`.
@@ -98,6 +95,10 @@ impl Machine for Rewritten {
 
     fn width(&self) -> usize {
         self.inner.width()
+    }
+
+    fn sides(&self) -> [Shape; 2] {
+        self.inner.sides().map(|side| side.power(self.steps))
     }
 
     fn start(&mut self) -> Result<Start<u32, Rational>> {

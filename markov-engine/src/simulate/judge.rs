@@ -2,7 +2,7 @@
 
 use super::walker::Walker;
 use crate::base::{Error, ErrorKind, Options, Result, unknown_name};
-use crate::network::Network;
+use crate::network::{Lens, Network};
 use crate::query::{Condition, Form, Formula, Measure, Query, Temporal, Window};
 
 /// A run of an unbounded formula that is still open after this many steps is an error.
@@ -108,7 +108,9 @@ fn holds(condition: &Condition, walker: &Walker) -> Result<bool> {
         Formula::Count(label, comparison, bound) => {
             comparison.accepts(u64::from(count(label)?).cmp(bound))
         }
-        Formula::Closure(test) => walker.network.lend(&walker.locals, &**test)?,
+        Formula::Closure(test) => {
+            walker.network.lend(&walker.locals, &mut Lens::default(), &**test)?
+        }
         Formula::Not(_) => !parts[0],
         Formula::All(_) => !parts.contains(&false),
         Formula::Any(_) => parts.contains(&true),

@@ -1,9 +1,9 @@
 //! The tree of a term, and what is known of it without exploring.
 
 use super::{
-    Definition, Operation, ParallelWire, Predicate, Ranges, SequentialWire, Shape, Start, State,
+    Amount, Definition, Operation, ParallelWire, Predicate, Ranges, SequentialWire, Shape, Start,
 };
-use crate::base::{Error, Rational, Result, Weight};
+use crate::base::{Error, Rational, Result};
 use std::any::TypeId;
 use std::{fmt, sync::Arc};
 
@@ -34,6 +34,11 @@ pub struct Interfaces {
 }
 
 impl Interfaces {
+    /// The left and the right one.
+    pub(crate) fn sides(&self) -> [Shape; 2] {
+        [self.left.clone(), self.right.clone()]
+    }
+
     /// No wires and no hooks.
     pub fn closed() -> Self {
         Self { left: Shape::one(), right: Shape::one(), top: Shape::zero(), bottom: Shape::zero() }
@@ -85,7 +90,7 @@ pub(crate) enum Kind {
 pub(crate) enum Annotation {
     Start(Start<String, Rational>),
     Label(Name, Predicate),
-    Reward(Name, Arc<dyn Fn(&State<'_>) -> Weight + Send + Sync>),
+    Reward(Name, Amount),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -137,11 +137,7 @@ impl Term {
             if k > MAX_WIDTH / (q.left.wires().len() + q.right.wires().len()).max(1) {
                 return Err(Error::limit(format!("the power {k} is too large")));
             }
-            let power = |side: &Shape| match side {
-                _ if side.is_zero() && k > 0 => Shape::zero(),
-                _ => Shape::product_of(&vec![side.wires(); k].concat()),
-            };
-            Ok(Interfaces { left: power(&q.left), right: power(&q.right), ..q })
+            Ok(Interfaces { left: q.left.power(k), right: q.right.power(k), ..q })
         })
     }
 

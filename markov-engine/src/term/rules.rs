@@ -1,15 +1,19 @@
 //! A component whose states are Rust values and whose moves are computed when a state is reached.
 
 use super::{
-    Definition, Interfaces, Kind, Move, Name, Ranges, Side, Signal, Signals, Start, Store, Term,
-    Vocabulary,
+    Definition, Interfaces, Kind, Move, Name, Part, Ranges, Side, Signal, Signals, Sink, Start,
+    Store, Term, Vocabulary,
 };
 use crate::base::{Error, Interner, Rational, Result, Weight, guarded, unknown_name};
-use std::any::{Any, TypeId};
+use rayon::prelude::*;
+use std::any::TypeId;
 use std::{hash::Hash, sync::Arc};
 
 /// The most moves out of one state of one component.
 pub(crate) const MAX_MOVES: usize = 10_000_000;
+
+/// States whose rules one task runs.
+const STATES_PER_TASK: usize = 128;
 
 /// What the engine needs of a state.
 pub trait StateValue: Clone + Eq + Hash + Send + Sync + 'static {}
@@ -49,12 +53,22 @@ pub struct Rules<S> {
     pub invariants: Vec<(String, Of<S, bool>)>,
 }
 
+/// The moves out of some states, before their targets are numbered.
+struct Drafts<S> {
+    moves: Vec<Move>,
+    /// Each move's target, with its hash.
+    targets: Vec<(u64, S)>,
+    /// For each state that was finished, its number of moves.
+    counts: Vec<usize>,
+    fault: Option<Error>,
+}
+
 /// Collects the moves out of one state.
 pub struct Moves<'a, S> {
     rules: &'a Rules<S>,
     ranges: &'a Ranges,
-    states: &'a mut Interner<S>,
-    out: &'a mut Vec<Move>,
+    states: &'a Interner<S>,
+    out: &'a mut Drafts<S>,
     room: usize,
     /// Whether the last move given was kept, so that its rewards are too.
     kept: bool,
@@ -69,8 +83,8 @@ impl<S: StateValue> Moves<'_, S> {
         match self.checked(left, right, weight) {
             Ok(None) => {}
             Ok(Some((signals, weight))) => {
-                let target = self.states.intern(target);
-                self.out.push(Move { signals, target, weight, earnings: Vec::new() });
+                self.out.targets.push((self.states.hash(&target), target));
+                self.out.moves.push(Move { signals, target: 0, weight, earnings: Vec::new() });
                 self.kept = true;
             }
             Err(error) => {
@@ -109,7 +123,7 @@ impl<S: StateValue> Moves<'_, S> {
         let Some(name) = known.iter().find(|name| ***name == *reward) else {
             return self.fail(unknown_name("transition reward", reward, known));
         };
-        if let (true, Some(last)) = (self.kept, self.out.last_mut()) {
+        if let (true, Some(last)) = (self.kept, self.out.moves.last_mut()) {
             match amount.signed("the reward") {
                 Ok(amount) if amount.is_zero() => {}
                 Ok(amount) => last.earnings.push((name.clone(), amount)),
@@ -202,6 +216,34 @@ struct Met<S> {
     states: Interner<S>,
 }
 
+impl<S: StateValue> Met<S> {
+    /// Runs the user's rules on each of `run`, up to the first fault.
+    fn draft(&self, run: &[u32]) -> Drafts<S> {
+        let Self { rules, ranges, states } = self;
+        let (moves, targets) =
+            (Vec::with_capacity(2 * run.len()), Vec::with_capacity(2 * run.len()));
+        let mut drafts =
+            Drafts { moves, targets, counts: Vec::with_capacity(run.len()), fault: None };
+        for state in run.iter().map(|&state| &states[state]) {
+            let (before, out) = (drafts.moves.len(), &mut drafts);
+            let mut moves =
+                Moves { rules, ranges, states, out, room: MAX_MOVES, kept: false, fault: None };
+            let ran = guarded(|| match rules.invariants.iter().find(|(_, holds)| !holds(state)) {
+                Some((text, _)) => {
+                    moves.fail(Error::model(format!("the invariant `{text}` does not hold")))
+                }
+                None => (rules.moves)(state, &mut moves),
+            });
+            drafts.fault = moves.fault.or(ran.err());
+            if drafts.fault.is_some() {
+                break;
+            }
+            drafts.counts.push(drafts.moves.len() - before);
+        }
+        drafts
+    }
+}
+
 impl<S: StateValue> Store for Met<S> {
     fn len(&self) -> usize {
         self.states.len()
@@ -217,25 +259,39 @@ impl<S: StateValue> Store for Met<S> {
         self.states.intern(hooks[hook].clone())
     }
 
-    fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()> {
-        let Self { rules, ranges, states } = self;
-        let state = states[state].clone();
-        let mut moves =
-            Moves { rules, ranges, states, out, room: MAX_MOVES, kept: false, fault: None };
-        let ran = guarded(|| match rules.invariants.iter().find(|(_, holds)| !holds(&state)) {
-            Some((text, _)) => {
-                moves.fail(Error::model(format!("the invariant `{text}` does not hold")))
+    fn moves(&mut self, states: &[u32], sink: &mut Sink<'_>) -> Result<(), (u32, Error)> {
+        let runs = states.chunks(STATES_PER_TASK);
+        let drafts: smallvec::SmallVec<[Drafts<S>; 1]> = match runs.len() {
+            1 => smallvec::smallvec![self.draft(states)],
+            _ => states
+                .par_chunks(STATES_PER_TASK)
+                .map(|run| self.draft(run))
+                .collect::<Vec<_>>()
+                .into(),
+        };
+        for (run, Drafts { mut moves, targets, counts, fault }) in runs.zip(drafts) {
+            self.states.fetch(targets.iter().map(|&(hash, _)| hash));
+            for (step, (hash, target)) in moves.iter_mut().zip(targets) {
+                step.target = self.states.intern_hashed(hash, target);
             }
-            None => (rules.moves)(&state, &mut moves),
-        });
-        moves.fault.map_or(ran, Err)
+            let mut moves = moves.into_iter();
+            run.iter()
+                .zip(&counts)
+                .for_each(|(&state, &count)| sink(state, &mut moves.by_ref().take(count)));
+            fault.map_or(Ok(()), |fault| Err((run[counts.len()], fault)))?;
+        }
+        Ok(())
     }
 
     fn name(&self, state: u32) -> String {
         (self.rules.name)(&self.states[state])
     }
 
-    fn value(&self, state: u32) -> &dyn Any {
+    fn close(&mut self) {
+        self.states.close();
+    }
+
+    fn value(&self, state: u32) -> Part<'_> {
         &self.states[state]
     }
 

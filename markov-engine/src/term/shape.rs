@@ -48,7 +48,7 @@ pub enum Signal {
 pub(crate) struct Ranges(Vec<(Name, Range)>);
 
 impl Ranges {
-    fn get(&self, name: &str) -> Option<Range> {
+    pub(crate) fn get(&self, name: &str) -> Option<Range> {
         self.0.iter().find(|(other, _)| **other == *name).map(|&(_, range)| range)
     }
 
@@ -99,6 +99,15 @@ impl Shape {
     /// The sum, in normal form.
     pub fn plus(&self, other: &Self) -> Self {
         Self::sum_of(&[self.summands(), other.summands()].concat())
+    }
+
+    /// The product of `k` copies.
+    pub(crate) fn power(&self, k: usize) -> Self {
+        if self.is_zero() && k > 0 {
+            Self::zero()
+        } else {
+            Self::product_of(&vec![self.wires(); k].concat())
+        }
     }
 
     pub(crate) fn product_of(factors: &[Self]) -> Self {

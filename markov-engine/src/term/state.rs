@@ -1,6 +1,6 @@
 //! A state of a whole system, as the user's conditions see it.
 
-use crate::base::{Error, ErrorKind, Result, guarded};
+use crate::base::{Error, ErrorKind, Result, Weight, guarded};
 use std::any::{Any, TypeId, type_name};
 use std::cell::OnceCell;
 use std::{fmt, sync::Arc};
@@ -8,8 +8,11 @@ use std::{fmt, sync::Arc};
 /// A condition on the states of a whole system.
 pub type Predicate = Arc<dyn Fn(&State<'_>) -> bool + Send + Sync>;
 
+/// A reward on the states of a whole system.
+pub(crate) type Amount = Arc<dyn Fn(&State<'_>) -> Weight + Send + Sync>;
+
 /// The state of one component.
-pub(crate) type Part<'a> = &'a dyn Any;
+pub(crate) type Part<'a> = &'a (dyn Any + Send + Sync);
 
 /// What stands behind a [`State`].
 pub(crate) trait Observed {

@@ -1,8 +1,7 @@
 //! A leaf with its state type erased, so that nothing past this point is generic.
 
-use super::{Name, Ranges, Signals, Start, Vocabulary};
-use crate::base::{Rational, Result};
-use std::any::Any;
+use super::{Name, Part, Ranges, Signals, Start, Vocabulary};
+use crate::base::{Error, Rational, Result};
 use std::sync::Arc;
 
 /// The transition rewards of one move. A name that occurs twice earns the sum.
@@ -17,6 +16,9 @@ pub(crate) struct Move {
     pub(crate) weight: Rational,
     pub(crate) earnings: Earnings,
 }
+
+/// Takes all the moves out of a state.
+pub(crate) type Sink<'a> = dyn FnMut(u32, &mut dyn Iterator<Item = Move>) + 'a;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -46,10 +48,13 @@ pub(crate) trait Store: Send + Sync {
     fn start(&mut self) -> Result<Start<u32, Rational>>;
     fn hook(&mut self, side: Side, hook: usize) -> u32;
 
-    /// Appends the moves out of `state`.
-    fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()>;
+    /// Gives `sink` the moves out of each of `states` in turn, or stops at one that has a fault.
+    fn moves(&mut self, states: &[u32], sink: &mut Sink<'_>) -> Result<(), (u32, Error)>;
     fn name(&self, state: u32) -> String;
-    fn value(&self, state: u32) -> &dyn Any;
+    fn value(&self, state: u32) -> Part<'_>;
+
+    /// Frees what only meeting more states needs.
+    fn close(&mut self);
 
     /// How many parts carry the label: 0 or 1, unless the leaf stands for a composite.
     fn count(&self, state: u32, label: &str) -> Result<u32>;

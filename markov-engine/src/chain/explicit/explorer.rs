@@ -111,8 +111,9 @@ impl Explorer {
             let (tasks, states) = self.share_out();
             for state in states {
                 self.packed.locals(state, &mut locals);
-                network.reach(&locals)?;
+                network.announce(&locals);
             }
+            network.reach_announced()?;
             self.packed.fit(network);
             self.run_batch(network, tasks, options)?;
         }

@@ -1,9 +1,10 @@
 //! States packed into words and numbered as they are found. A component's field widens when it
 //! meets more states.
 
+use crate::base::Index;
 use crate::chain::numbered::Numbering;
 use crate::network::Network;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use foldhash::quality::RandomState;
 use std::hash::{BuildHasher, Hasher};
 
 pub(super) const MISSING: u32 = u32::MAX;
@@ -29,21 +30,21 @@ impl Field {
     }
 }
 
-enum Index {
+enum Lookup {
     /// With one component, its own numbers are already dense.
     Direct(Vec<u32>),
-    Hashed(HashTable<u32>, DefaultHashBuilder),
+    Hashed(Index, RandomState),
 }
 
 pub(in crate::chain) struct Packed {
     fields: Vec<Field>,
     words: usize,
     keys: Vec<u64>,
-    index: Index,
+    index: Lookup,
 }
 
 #[inline]
-fn hash(hasher: &DefaultHashBuilder, key: &[u64]) -> u64 {
+fn hash(hasher: &RandomState, key: &[u64]) -> u64 {
     let mut hasher = hasher.build_hasher();
     key.iter().for_each(|&word| hasher.write_u64(word));
     hasher.finish()
@@ -86,8 +87,8 @@ impl Packed {
         let roomy =
             (1..=32).rev().map(|spare| layout(network, spare)).find(|layout| layout.1 == words);
         let index = match network.components.len() {
-            1 => Index::Direct(Vec::new()),
-            _ => Index::Hashed(HashTable::new(), DefaultHashBuilder::default()),
+            1 => Lookup::Direct(Vec::new()),
+            _ => Lookup::Hashed(Index::default(), RandomState::default()),
         };
         Self { fields: roomy.unwrap_or_default().0, words, keys: Vec::new(), index }
     }
@@ -118,22 +119,30 @@ impl Packed {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.len() * (8 * self.words + 8)
+        self.len() * (8 * self.words + 16)
     }
 
     pub(super) fn pack(&self, locals: &[u32], key: &mut [u64]) {
         self.fields.iter().zip(locals).for_each(|(field, &state)| field.set(key, state));
     }
 
+    /// Prepares for looking up these keys.
+    #[inline]
+    pub(super) fn fetch(&self, keys: &[u64]) {
+        if let Lookup::Hashed(table, hasher) = &self.index {
+            table.fetch(keys.chunks_exact(self.words).map(|key| hash(hasher, key)));
+        }
+    }
+
     /// The number of a state, or [`MISSING`].
     #[inline]
     pub(super) fn find(&self, key: &[u64]) -> u32 {
         let found = match &self.index {
-            Index::Direct(numbers) => numbers.get(key[0] as usize),
-            Index::Hashed(table, hasher) => table
-                .find(hash(hasher, key), |&state| same(key_of(&self.keys, self.words, state), key)),
+            Lookup::Direct(numbers) => numbers.get(key[0] as usize).copied(),
+            Lookup::Hashed(table, hasher) => table
+                .find(hash(hasher, key), |state| same(key_of(&self.keys, self.words, state), key)),
         };
-        found.copied().unwrap_or(MISSING)
+        found.unwrap_or(MISSING)
     }
 
     /// The number of a state, which gets the next one if it is new.
@@ -142,7 +151,7 @@ impl Packed {
         let Self { words, keys, index, .. } = self;
         let next = (keys.len() / *words) as u32;
         let number = match index {
-            Index::Direct(numbers) => {
+            Lookup::Direct(numbers) => {
                 if numbers.len() <= key[0] as usize {
                     numbers.resize(key[0] as usize + 1, MISSING);
                 }
@@ -150,14 +159,8 @@ impl Packed {
                 *number = next.min(*number);
                 *number
             }
-            Index::Hashed(table, hasher) => {
-                let stored = |&state: &u32| key_of(keys, *words, state);
-                let entry = table.entry(
-                    hash(hasher, key),
-                    |s| same(stored(s), key),
-                    |s| hash(hasher, stored(s)),
-                );
-                *entry.or_insert(next).get()
+            Lookup::Hashed(table, hasher) => {
+                table.insert(hash(hasher, key), |state| same(key_of(keys, *words, state), key))
             }
         };
         if number == next {

@@ -11,6 +11,9 @@ use std::ops::Range;
 /// Products of weights above this keep all their digits.
 const SAFE_WEIGHT: f64 = 1e-150;
 
+/// How many targets are looked up together.
+const FETCHED: usize = 64;
+
 /// Why a task did not finish its states.
 #[derive(Clone, Copy, Default)]
 pub(super) enum Stop {
@@ -31,7 +34,7 @@ pub(super) struct Rows {
     pub(super) entries: Vec<(u32, f64)>,
     /// The most joint moves that were added into one entry.
     pub(super) most_merged: usize,
-    /// The entries whose target was new, and the keys of those targets.
+    /// The entries whose target was new, and the key of every entry's target.
     missing: Vec<usize>,
     keys: Vec<u64>,
     /// The states whose weights are out of range for floats.
@@ -73,7 +76,9 @@ impl Rows {
                 break;
             }
             if moves == 0.0 {
-                entries.push((state, 1.0));
+                packed.pack(locals, key);
+                keys.extend_from_slice(key);
+                entries.push((MISSING, 1.0));
             } else if stepper.least_weight() < SAFE_WEIGHT {
                 extreme.push(state);
             }
@@ -81,22 +86,26 @@ impl Rows {
                 packed.field(network.levels[level].component).set(key, step.target);
                 weights[level + 1] = weights[level] * step.weight;
                 if level + 1 == levels {
-                    let target = packed.find(key);
-                    if target == MISSING {
-                        missing.push(entries.len());
-                        keys.extend_from_slice(key);
-                    }
-                    entries.push((target, weights[levels]));
+                    key.iter().for_each(|&word| keys.push(word));
+                    entries.push((MISSING, weights[levels]));
                 }
                 Ok(())
             })?;
             ends.push(entries.len());
         }
+        let blocks = entries.chunks_mut(FETCHED).zip(keys.chunks(FETCHED * packed.words()));
+        for (entries, keys) in blocks {
+            packed.fetch(keys);
+            let each = entries.iter_mut().zip(keys.chunks_exact(packed.words()));
+            each.for_each(|(entry, key)| entry.0 = packed.find(key));
+        }
+        missing.extend((0..entries.len()).filter(|&entry| entries[entry].0 == MISSING));
         Ok(())
     }
 
     pub(super) fn number_targets(&mut self, packed: &mut Packed) {
-        for (&entry, key) in self.missing.iter().zip(self.keys.chunks_exact(packed.words())) {
+        for &entry in &self.missing {
+            let key = &self.keys[entry * packed.words()..][..packed.words()];
             self.entries[entry].0 = packed.insert(key);
         }
     }

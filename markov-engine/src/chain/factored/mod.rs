@@ -17,6 +17,7 @@ mod layout;
 mod plan;
 mod product;
 mod search;
+mod transpose;
 
 pub(super) use design::{Design, PRODUCTS};
 pub(super) use engine::Factored;

@@ -8,6 +8,7 @@ use super::circuit::{Circuit, LANES, Lanes, Value};
 use super::compile::{Sources, compile};
 use super::layout::{Layout, Sheet};
 use super::plan::Plan;
+use super::transpose::transpose;
 use crate::base::{Interner, Options, Result};
 use multiversion::multiversion;
 use rayon::prelude::*;
@@ -15,6 +16,9 @@ use std::sync::{Mutex, PoisonError};
 
 /// Products with less work than this stay on one thread.
 const LEAST_SHARED: u64 = 1 << 17;
+
+/// How far ahead the second pass fetches the partial product.
+const TILES_AHEAD: usize = 2;
 
 /// What a product computes.
 #[derive(Clone, Copy)]
@@ -216,16 +220,25 @@ fn second_pass(
     out: &mut [f64],
 ) {
     let (circuit, feeds) = lower;
-    let mut next = 1;
+    let (mut next, mut tile, mut turned) =
+        (1, [Lanes::default(); LANES], [Lanes::default(); LANES]);
     for feed in feeds {
         let places: [usize; LANES] = std::array::from_fn(|lane| {
             feed.places.get(row + lane).map_or(0, |&place| place as usize)
         });
-        for (tile, inputs) in slots[next..next + feed.columns].chunks_mut(LANES).enumerate() {
-            let tile = &partial[feed.first + tile * feed.stride..];
-            let rows = places.map(|place| &tile[place].0);
-            for (column, input) in inputs.iter_mut().enumerate() {
-                input.0 = std::array::from_fn(|lane| rows[lane][column % LANES]);
+        let last = (feed.columns - 1) / LANES;
+        let rows = |tile: usize| {
+            let tile = &partial[feed.first + tile.min(last) * feed.stride..];
+            let mut rows = [&tile[0]; LANES];
+            rows.iter_mut().zip(places).for_each(|(row, place)| *row = &tile[place]);
+            rows
+        };
+        for (index, inputs) in slots[next..next + feed.columns].chunks_mut(LANES).enumerate() {
+            if let Some(whole) = inputs.first_chunk_mut() {
+                transpose(&rows(index), &rows(index + TILES_AHEAD), whole);
+            } else {
+                transpose(&rows(index), &[], &mut turned);
+                inputs.copy_from_slice(&turned[..inputs.len()]);
             }
         }
         next += feed.columns;
@@ -236,18 +249,18 @@ fn second_pass(
     } else {
         circuit.run::<false>(slots)
     }
-    let mut tile = [Lanes::default(); LANES];
     for column in (0..sheet.columns).step_by(LANES) {
         if weighted {
             circuit.read::<true>(slots, column, &mut tile)
         } else {
             circuit.read::<false>(slots, column, &mut tile)
         }
-        for (lane, row) in out.chunks_exact_mut(sheet.columns).enumerate() {
-            row[column..]
-                .iter_mut()
-                .zip(&tile)
-                .for_each(|(entry, result)| *entry = result.0[lane % LANES]);
+        transpose(&tile.each_ref(), &[], &mut turned);
+        for (row, results) in out.chunks_exact_mut(sheet.columns).zip(&turned) {
+            match row[column..].first_chunk_mut() {
+                Some(whole) => *whole = results.0,
+                None => row[column..].copy_from_slice(&results.0[..sheet.columns - column]),
+            }
         }
     }
     if let Mode::Weights { after: Some(factors), .. } = mode {
