@@ -40,5 +40,8 @@ fn main() -> ExitCode {
         .option("n", "5", "The number of philosophers")
         .headline(reach_within(100, "deadlock"))
         .headline(reward("steps").until("deadlock"))
+        .summary(|table, _, out| {
+            Ok(writeln!(out, "Perron-Frobenius: {}", table.perron_frobenius()?)?)
+        })
         .run(|arguments, options| Ok(model(arguments.get("n")?).chain_with(options)?))
 }

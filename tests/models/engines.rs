@@ -2,6 +2,7 @@
 
 use crate::networks::{Recipe, SHAPES, Shape, Variant};
 use crate::{Outcome, engines};
+use markov_algebra::ByState;
 use markov_algebra::prelude::*;
 use markov_algebra::{Error, ErrorKind};
 use std::collections::{BTreeMap, BTreeSet};

@@ -4,6 +4,7 @@
 
 mod annotations;
 mod inspection;
+mod minimisation;
 mod simulation;
 
 pub use inspection::{Decomposition, Inspection};

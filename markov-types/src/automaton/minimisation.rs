@@ -1,0 +1,24 @@
+//! Smaller automata that behave alike, and chains as components.
+
+use super::Automaton;
+use markov_engine::base::Result;
+use markov_engine::chain::Chain;
+use markov_engine::reduce;
+
+impl<L, R, T, B, K> Automaton<L, R, T, B, K> {
+    /// The quotient by bisimulation of what the start and the hooks reach. It keeps only the labels
+    /// and rewards named, and can replace this automaton in any expression.
+    ///
+    /// # Errors
+    /// If a name is unknown, or the automaton is faulty or too large to list.
+    pub fn minimise(&self, labels: &[&str], rewards: &[&str]) -> Result<Self> {
+        Ok(self.with_term(reduce::minimise_term(self.term(), labels, rewards)?))
+    }
+}
+
+/// A chain, perhaps one from a file, as a closed component with its labels, rewards and start.
+impl From<&Chain> for Automaton {
+    fn from(chain: &Chain) -> Self {
+        Self::from_term(reduce::chain_term(chain))
+    }
+}
