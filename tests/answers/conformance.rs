@@ -106,7 +106,8 @@ impl Case {
     fn expect_chances(&self, operator: &str, formula: &str, values: &[BigRational]) {
         self.expect(&format!("{operator}=? [ {formula} ]"), values);
         let met = &values[0];
-        let tests: [(String, &dyn Fn(&BigRational) -> bool); 4] = [
+        type Test<'a> = &'a dyn Fn(&BigRational) -> bool;
+        let tests: [(String, Test<'_>); 4] = [
             (">0".into(), &|p| p.is_positive()),
             ("<1".into(), &|p| !p.is_one()),
             (format!(">={met}"), &|p| p >= met),

@@ -31,13 +31,24 @@ impl Quotient {
         let mut states: Vec<u32> = members(&(needed & open)).collect();
         states.iter().zip(0..).for_each(|(&state, place)| blocks[state as usize] = place);
         let (mut rows, mut entries) = (Vec::<Row>::new(), 0);
-        let (mut level, mut level_end) = (0, states.len());
+        let (mut level, mut level_start, mut level_end) = (0, 0, states.len());
+        let mean_row = work.chain.transition_count() as f64 / open.len() as f64;
+        let afford = |entries: f64| {
+            work.chain.options().afford("listing the transitions as fractions", 100.0 * entries)
+        };
         while let Some(&state) = states.get(rows.len()) {
             if rows.len() == level_end {
-                (level, level_end) = (level + 1, states.len());
+                (level, level_start, level_end) = (level + 1, level_end, states.len());
             }
-            let mut row =
-                if open[state as usize] && level < depth { reader(state)? } else { Vec::new() };
+            let is_read = |state: u32| open[state as usize] && level < depth;
+            if rows.len() == level_start {
+                // Refuses a level that is hopeless even if its rows are far shorter than the mean.
+                let sources = states[level_start..].iter().filter(|&&state| is_read(state)).count();
+                let coming = sources as f64 * mean_row / 16.0;
+                work.require(EXACT_ENTRY * coming)?;
+                afford(entries as f64 + coming)?;
+            }
+            let mut row = if is_read(state) { reader(state)? } else { Vec::new() };
             for (target, _) in &mut row {
                 if blocks[*target as usize] == UNSEEN {
                     blocks[*target as usize] = states.len() as u32;
@@ -48,14 +59,8 @@ impl Quotient {
             entries += row.len();
             work.at("listing fractions", rows.len() as u64, None);
             work.spend(EXACT_ENTRY * row.len() as f64)?;
+            afford(entries as f64)?;
             rows.push(row);
-            if rows.len() % 64 == 0 {
-                // The rows so far tell roughly what the rest of this level will take.
-                let coming = (level_end - rows.len()) as f64 * entries as f64 / rows.len() as f64;
-                work.require(EXACT_ENTRY * coming / 16.0)?;
-                let bytes = 100.0 * ((entries + states.len()) as f64 + coming / 16.0);
-                work.chain.options().afford("listing the transitions as fractions", bytes)?;
-            }
         }
 
         let mut distinct = Interner::default();
