@@ -1,5 +1,6 @@
 //! Chains written as plain rows, and the comparison of an answer with a known value.
 
+use markov_algebra::IntoQuery;
 use markov_algebra::prelude::*;
 use markov_engine::term::{Interfaces, Signal, Start, Table, Transition};
 use num_rational::BigRational;
