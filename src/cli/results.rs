@@ -13,7 +13,10 @@ pub(super) enum Answer {
 impl Answer {
     pub(super) fn of(chain: &Chain, query: &Query, exact: bool) -> Result<Self, Error> {
         match (query.is_verdict(), exact) {
-            (true, _) => chain.verdict(query).map(Self::Verdict),
+            (true, true) => chain
+                .exact_verdict(query)
+                .map(|holds| Self::Verdict(if holds { Verdict::True } else { Verdict::False })),
+            (true, false) => chain.verdict(query).map(Self::Verdict),
             (false, true) => chain.exact(query).map(Self::Exact),
             (false, false) => chain.check(query).map(Self::Estimate),
         }

@@ -74,12 +74,24 @@ impl Chain {
     /// # Errors
     /// If the query is malformed or numeric, or names something that the model lacks.
     pub fn verdict(&self, query: impl IntoQuery) -> Result<Verdict> {
-        let query = query.into_query()?;
+        self.judge(&query.into_query()?, false)
+    }
+
+    /// The same as [`Chain::verdict`], but never too close to call: a threshold inside the bounds
+    /// is settled in fractions, whatever that costs.
+    ///
+    /// # Errors
+    /// As [`Chain::verdict`], and if the fractions take more than the budget.
+    pub fn exact_verdict(&self, query: impl IntoQuery) -> Result<bool> {
+        Ok(self.judge(&query.into_query()?, true)? == Verdict::True)
+    }
+
+    fn judge(&self, query: &Query, insists: bool) -> Result<Verdict> {
         let (Form::Truth(condition), true) = (query.form()?, query.is_verdict()) else {
             return Err(misfit(format!("`{query}` asks for a number; use `check` or `exact`")));
         };
-        self.checking(false, |checker| {
-            let (states, truth) = checker.filtered(&query, condition)?;
+        self.checking(insists, |checker| {
+            let (states, truth) = checker.filtered(query, condition)?;
             Ok(match query.filter {
                 Some((Filter::Exists, _)) => Verdict::of(
                     !states.sure.is_disjoint(&truth.sure),

@@ -93,7 +93,7 @@ impl Checker<'_> {
             Formula::Count(label, comparison, bound) => {
                 chain.count(label, &|parts| comparison.accepts(u64::from(parts).cmp(bound)))?.into()
             }
-            Formula::Closure(predicate) => chain.space().select(predicate)?.into(),
+            Formula::Closure(predicate) => chain.space().select(predicate, chain.options())?.into(),
             Formula::Not(inner) => truth(inner)?.not(),
             Formula::All(parts) => return fold(parts, Truth::and),
             Formula::Any(parts) => return fold(parts, Truth::or),

@@ -39,8 +39,7 @@ pub fn build(term: &Term, options: &Options) -> Result<Chain> {
             Engine::Explicit => builder.explicit(),
             Engine::Factored => builder.factored(),
         }?;
-        let space =
-            Numbered { network: builder.network.explored(), numbering, options: options.clone() };
+        let space = Numbered { network: builder.network.explored(), numbering };
         Ok(Chain::new(Arc::new(space), operator, initial, Some(term.clone()), options))
     })
 }
@@ -72,12 +71,11 @@ impl Builder<'_> {
                     other => refusal = other.err(),
                 }
             }
-            if refusal.is_some() || self.is_dense() {
-                if let Some(design) =
-                    self.design(if refusal.is_some() { f64::INFINITY } else { turn })?
-                {
-                    break design;
-                }
+            let most = if refusal.is_some() { f64::INFINITY } else { turn };
+            if self.is_dense()
+                && let Some(design) = self.design(most)?
+            {
+                break design;
             }
             turn *= 4.0;
         };

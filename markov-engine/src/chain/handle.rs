@@ -115,6 +115,7 @@ impl Chain {
     }
 
     /// The expression that the chain was built from, if any.
+    #[cfg_attr(not(feature = "draw"), allow(dead_code))]
     pub(crate) fn term(&self) -> Option<&Term> {
         self.shared.term.as_ref()
     }
@@ -138,7 +139,9 @@ impl Chain {
         test: &(dyn Fn(u32) -> bool + Sync),
     ) -> Result<StateSet> {
         let mut set = match label {
-            _ if self.labels().any(|own| own == label) => return self.space().count(label, test),
+            _ if self.labels().any(|own| own == label) => {
+                return self.space().count(label, test, &self.options);
+            }
             "init" => self.initial().states.clone(),
             "deadlock" => self.operator().deadlocks(),
             _ => {
@@ -162,7 +165,7 @@ impl Chain {
         if !known.iter().any(|other| **other == *name) {
             return Err(unknown_name("reward", name, known));
         }
-        self.space().reward(name)
+        self.space().reward(name, &self.options)
     }
 
     /// The chain's matrix. The factored engine has none, and lists one (once) only if there are

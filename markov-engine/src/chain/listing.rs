@@ -143,14 +143,19 @@ impl Space for Listed {
         &self.reward_names
     }
 
-    fn count(&self, label: &str, test: &(dyn Fn(u32) -> bool + Sync)) -> Result<StateSet> {
+    fn count(
+        &self,
+        label: &str,
+        test: &(dyn Fn(u32) -> bool + Sync),
+        _: &Options,
+    ) -> Result<StateSet> {
         let carriers = self.carriers(label)?;
         let mut set = StateSet::with_capacity(self.len());
         set.extend((0..self.len()).filter(|&state| test(carriers(state))));
         Ok(set)
     }
 
-    fn select(&self, condition: &Predicate) -> Result<StateSet> {
+    fn select(&self, condition: &Predicate, _: &Options) -> Result<StateSet> {
         let mut set = StateSet::with_capacity(self.len());
         for state in 0..self.len() {
             set.set(state, State::lend(&[], &(self, state as u32), &**condition)?);
@@ -158,7 +163,7 @@ impl Space for Listed {
         Ok(set)
     }
 
-    fn reward(&self, name: &str) -> Result<Reward> {
+    fn reward(&self, name: &str, _: &Options) -> Result<Reward> {
         let position = self.reward_names.iter().position(|other| **other == *name);
         let position = position.ok_or_else(|| unknown_name("reward", name, &self.reward_names))?;
         Ok(self.rewards[position].clone())

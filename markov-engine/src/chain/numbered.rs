@@ -27,7 +27,6 @@ pub(super) trait Numbering: Send + Sync {
 pub(super) struct Numbered {
     pub(super) network: Network,
     pub(super) numbering: std::sync::Arc<dyn Numbering>,
-    pub(super) options: Options,
 }
 
 /// The exact row of the state that `stepper` has loaded. A state with no move loops.
@@ -63,12 +62,13 @@ impl Numbered {
     /// Runs `task` on consecutive runs of states, in parallel. The first error by state wins.
     fn scan<T: Send>(
         &self,
+        options: &Options,
         task: impl Fn(std::ops::Range<u32>, &mut [u32]) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let len = self.len();
         let run = |index: usize| {
             let first = index * STATES_PER_TASK;
-            self.options.tick("reading states", first as u64, Some(len as u64))?;
+            options.tick("reading states", first as u64, Some(len as u64))?;
             let mut locals = vec![0; self.network.components.len()];
             task(first as u32..len.min(first + STATES_PER_TASK) as u32, &mut locals)
         };
@@ -79,9 +79,10 @@ impl Numbered {
 
     fn states_where(
         &self,
+        options: &Options,
         test: impl FnMut(&[u32]) -> Result<bool> + Clone + Sync,
     ) -> Result<StateSet> {
-        let runs = self.scan(|states, locals| {
+        let runs = self.scan(options, |states, locals| {
             let mut test = test.clone();
             let mut set = StateSet::with_capacity(STATES_PER_TASK);
             for (offset, state) in states.enumerate() {
@@ -99,9 +100,10 @@ impl Numbered {
     /// Each state's amount, from a function that `prepare` makes once for each task.
     fn amounts<F: FnMut(&[u32]) -> Result<Rational>>(
         &self,
+        options: &Options,
         prepare: impl Fn() -> F + Sync,
     ) -> Result<Amounts> {
-        let runs = self.scan(|states, locals| {
+        let runs = self.scan(options, |states, locals| {
             let mut amount = prepare();
             let count = states.len();
             let each = states.map(|state| {
@@ -142,22 +144,27 @@ impl Space for Numbered {
         &self.network.vocabulary.rewards
     }
 
-    fn count(&self, label: &str, test: &(dyn Fn(u32) -> bool + Sync)) -> Result<StateSet> {
+    fn count(
+        &self,
+        label: &str,
+        test: &(dyn Fn(u32) -> bool + Sync),
+        options: &Options,
+    ) -> Result<StateSet> {
         let mut count = self.network.counter(label)?;
-        self.states_where(move |locals| count(locals).map(test))
+        self.states_where(options, move |locals| count(locals).map(test))
     }
 
-    fn select(&self, condition: &Predicate) -> Result<StateSet> {
+    fn select(&self, condition: &Predicate, options: &Options) -> Result<StateSet> {
         let mut lens = Lens::default();
-        self.states_where(move |locals| self.network.lend(locals, &mut lens, &**condition))
+        self.states_where(options, move |locals| self.network.lend(locals, &mut lens, &**condition))
     }
 
-    fn reward(&self, name: &str) -> Result<Reward> {
+    fn reward(&self, name: &str, options: &Options) -> Result<Reward> {
         let nothing = || Ok(Amounts::constant(Rational::ZERO));
         let state = self
             .network
             .rewarder(name)?
-            .map_or_else(nothing, |amount| self.amounts(|| amount.clone()))?;
+            .map_or_else(nothing, |amount| self.amounts(options, || amount.clone()))?;
         let weigher = || Weigher::new(&self.network, name);
         let expectation = || {
             let mut weigher = weigher();
@@ -165,7 +172,8 @@ impl Space for Numbered {
                 Ok(weigher.as_mut().map(|w| w.expectation(locals)).unwrap_or_default())
             }
         };
-        let transition = if weigher().is_some() { self.amounts(expectation) } else { nothing() }?;
+        let transition =
+            if weigher().is_some() { self.amounts(options, expectation) } else { nothing() }?;
         Ok(Reward { state, transition })
     }
 

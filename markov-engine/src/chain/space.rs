@@ -1,7 +1,7 @@
 //! What the numbered states of a chain are: their names, labels, rewards and exact rows.
 
 use super::{StateSet, Step};
-use crate::base::{Interner, Rational, Result};
+use crate::base::{Interner, Options, Rational, Result};
 use crate::term::{Name, Predicate};
 
 /// The exact probabilities out of a state: positive, summing to 1, by ascending target.
@@ -71,11 +71,16 @@ pub(crate) trait Space: Send + Sync {
     fn rewards(&self) -> &[Name];
 
     /// The states in which the number of parts that carry `label` passes `test`.
-    fn count(&self, label: &str, test: &(dyn Fn(u32) -> bool + Sync)) -> Result<StateSet>;
+    fn count(
+        &self,
+        label: &str,
+        test: &(dyn Fn(u32) -> bool + Sync),
+        options: &Options,
+    ) -> Result<StateSet>;
 
     /// The states in which the user's condition holds.
-    fn select(&self, condition: &Predicate) -> Result<StateSet>;
-    fn reward(&self, name: &str) -> Result<Reward>;
+    fn select(&self, condition: &Predicate, options: &Options) -> Result<StateSet>;
+    fn reward(&self, name: &str, options: &Options) -> Result<Reward>;
     fn rows(&self) -> RowReader<'_>;
 
     /// The transition between two states, with the parts and signals of its likeliest joint move.

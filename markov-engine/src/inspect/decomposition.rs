@@ -8,7 +8,7 @@
 use super::Inspection;
 use crate::base::{Error, Result, Weight};
 use crate::network::{Edge, Unfolded};
-use crate::term::{Interfaces, Operation, SequentialWire, Shape, Signal, Table, Term, Transition};
+use crate::term::{Interfaces, Operation, SequentialWire, Shape, Table, Term, Transition};
 
 /// The most transitions of an automaton that is taken apart.
 const MAX_TRANSITIONS: usize = 10_000;

@@ -77,7 +77,7 @@ pub(crate) enum Kind {
     /// Parallel feedback of the last factors, which make up this shape.
     ParallelFeedback(Shape),
     /// Sequential feedback of the last summands, which make up this shape.
-    SequentialFeedback(Shape),
+    SequentialFeedback(#[cfg_attr(not(feature = "draw"), allow(dead_code))] Shape),
     /// N(Q).
     Normalise,
     /// Q^k.

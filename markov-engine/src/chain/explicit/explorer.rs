@@ -134,7 +134,7 @@ impl Explorer {
     }
 
     fn run_batch(&mut self, network: &Network, tasks: usize, options: &Options) -> Result<()> {
-        let Self { packed, steppers, .. } = self;
+        let (packed, steppers) = (&mut self.packed, &self.steppers);
         let room = (ROOM_PER_TASK / packed.words() as f64).max(self.next_row);
         let pool = || steppers.lock().unwrap_or_else(PoisonError::into_inner);
         each(&mut self.tasks[..tasks], |rows| {

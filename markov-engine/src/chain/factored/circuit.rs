@@ -172,9 +172,7 @@ impl Circuit {
     ) {
         for (out, &(slot, factor)) in out.iter_mut().zip(&self.outputs[first..]) {
             let (source, factor) = (&slots[slot as usize].0, if WEIGHTED { factor } else { 1.0 });
-            for lane in 0..LANES {
-                out.0[lane] = factor * source[lane];
-            }
+            out.0 = std::array::from_fn(|lane| factor * source[lane]);
         }
     }
 }

@@ -94,7 +94,9 @@ fn answer(
     exact: bool,
     known: Option<Estimate>,
 ) -> Result<Vec<String>> {
-    Ok(if query.is_verdict() {
+    Ok(if query.is_verdict() && exact {
+        vec![chain.exact_verdict(query)?.to_string()]
+    } else if query.is_verdict() {
         vec![chain.verdict(query)?.to_string()]
     } else if exact {
         let value = chain.exact(query)?;
