@@ -5,6 +5,7 @@ mod index;
 mod interner;
 pub(crate) mod number;
 mod options;
+mod pool;
 mod weight;
 
 pub use error::{Error, ErrorKind, Result};
@@ -13,4 +14,5 @@ pub(crate) use index::Index;
 pub(crate) use interner::Interner;
 pub use number::Rational;
 pub use options::{Cancel, Engine, Options, Progress};
+pub(crate) use pool::Pool;
 pub use weight::Weight;

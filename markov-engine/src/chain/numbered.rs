@@ -2,7 +2,7 @@
 //! only in the components' tables; an exact row is worked out from them when it is asked for.
 
 use super::{Amounts, Reward, Row, RowReader, Space, StateSet, Step};
-use crate::base::{Error, Interner, Options, Rational, Result};
+use crate::base::{Error, Interner, Options, Pool, Rational, Result};
 use crate::network::{Lens, Network, Stepper, Weigher};
 use crate::term::{Name, Predicate};
 use rayon::prelude::*;
@@ -97,20 +97,22 @@ impl Numbered {
         ))
     }
 
-    /// Each state's amount, from a function that `prepare` makes once for each task.
-    fn amounts<F: FnMut(&[u32]) -> Result<Rational>>(
+    /// Each state's amount, from a function that `prepare` makes once for each thread.
+    fn amounts<F: FnMut(&[u32]) -> Result<Rational> + Send>(
         &self,
         options: &Options,
         prepare: impl Fn() -> F + Sync,
     ) -> Result<Amounts> {
+        let functions = Pool::default();
         let runs = self.scan(options, |states, locals| {
-            let mut amount = prepare();
-            let count = states.len();
-            let each = states.map(|state| {
-                self.numbering.locals(state, locals);
-                amount(locals)
-            });
-            Ok((count, each.collect::<Result<Amounts>>()?))
+            functions.lend(&prepare, |amount| {
+                let count = states.len();
+                let each = states.map(|state| {
+                    self.numbering.locals(state, locals);
+                    amount(locals)
+                });
+                Ok((count, each.collect::<Result<Amounts>>()?))
+            })
         })?;
         let mut distinct = Interner::default();
         let mut number = |run: &Amounts| {

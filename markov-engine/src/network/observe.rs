@@ -184,7 +184,7 @@ impl Network {
     pub(crate) fn rewarder(
         &self,
         name: &str,
-    ) -> Result<Option<impl FnMut(&[u32]) -> Result<Rational> + Clone + Sync>> {
+    ) -> Result<Option<impl FnMut(&[u32]) -> Result<Rational> + Clone + Send + Sync>> {
         let mut distinct = Interner::default();
         distinct.intern(Rational::ZERO);
         let shares =

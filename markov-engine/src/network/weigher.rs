@@ -53,7 +53,7 @@ impl<'a> Weigher<'a> {
             let key = (level, sums, locals[plan.component]);
             sums = self.memo.get(&key).copied().unwrap_or_else(|| self.advance(key));
         }
-        self.sums[sums].get(&0).map_or(Rational::ZERO, |(weight, earned)| earned / weight)
+        self.sums[sums].get(&0).map_or(Rational::ZERO, |(_, mean)| mean.clone())
     }
 
     fn advance(&mut self, key: (usize, u32, u32)) -> u32 {
@@ -68,6 +68,11 @@ impl<'a> Weigher<'a> {
                 entry.1 +=
                     own.fold(earned.clone(), |sum, (_, amount)| sum + weight * amount) * factor;
             }
+        }
+        if level + 1 == self.network.levels.len() {
+            // Dividing here lets the memo keep the quotient.
+            next.values_mut()
+                .for_each(|(weight, earned)| *earned /= std::mem::replace(weight, Rational::ONE));
         }
         let next = self.sums.intern(next);
         self.memo.insert(key, next);

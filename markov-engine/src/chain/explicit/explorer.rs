@@ -3,14 +3,13 @@
 use super::packed::Packed;
 use super::rows::{Rows, Stop};
 use crate::base::number::ROUNDOFF;
-use crate::base::{Error, Options, Result};
+use crate::base::{Error, Options, Pool, Result};
 use crate::chain::limits::within_limits;
 use crate::chain::matrix::NORMALISING_ERROR;
 use crate::chain::numbered::Numbering;
 use crate::chain::{Initial, Matrix, StateSet, path};
 use crate::network::{Network, Starts, Stepper};
 use rayon::prelude::*;
-use std::sync::{Mutex, PoisonError};
 
 /// Tasks in a batch. It is fixed so that the first error found does not depend on the threads.
 const TASKS: usize = 32;
@@ -37,7 +36,7 @@ pub(in crate::chain) struct Explorer {
     density: f64,
     next_row: f64,
     tasks: Vec<Rows>,
-    steppers: Mutex<Vec<Stepper>>,
+    steppers: Pool<Stepper>,
 }
 
 impl Explorer {
@@ -75,7 +74,7 @@ impl Explorer {
             density: MOVES_PER_TASK,
             next_row: 0.0,
             tasks: (0..TASKS).map(|_| Rows::default()).collect(),
-            steppers: Mutex::default(),
+            steppers: Pool::default(),
         })
     }
 
@@ -136,13 +135,11 @@ impl Explorer {
     fn run_batch(&mut self, network: &Network, tasks: usize, options: &Options) -> Result<()> {
         let (packed, steppers) = (&mut self.packed, &self.steppers);
         let room = (ROOM_PER_TASK / packed.words() as f64).max(self.next_row);
-        let pool = || steppers.lock().unwrap_or_else(PoisonError::into_inner);
         each(&mut self.tasks[..tasks], |rows| {
-            let idle = pool().pop();
-            let mut stepper = idle.unwrap_or_else(|| Stepper::new(network));
-            rows.list(network, packed, &mut stepper, room, options.absorb_dead_ends)?;
-            pool().push(stepper);
-            Ok(())
+            let list = |stepper: &mut Stepper| {
+                rows.list(network, packed, stepper, room, options.absorb_dead_ends)
+            };
+            steppers.lend(|| Stepper::new(network), list)
         })?;
         // Rows are stored in order, so the work after a task that stopped short is dropped.
         let stopped =

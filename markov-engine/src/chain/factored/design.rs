@@ -57,10 +57,12 @@ impl Design {
                 .try_for_each(|branch| network.reach_part(component, branch.0))?;
         }
         let plan = finished(Plan::new(&diagram, network, &mut search.stepper, &mut meter))?;
-        Ok(plan.map(|plan| Self::new(start, diagram, plan)))
+        Ok(plan.map(|plan| Self::new(start, diagram, plan, search.rounds)))
     }
 
-    fn new(start: Diagram, diagram: Diagram, plan: Plan) -> Self {
+    fn new(start: Diagram, diagram: Diagram, plan: Plan, rounds: u64) -> Self {
+        // With no matrix, a search of the graph or a solver takes a product for each step of a path.
+        let products = PRODUCTS.max(4.0 * rounds as f64);
         let depth = diagram.depth();
         let (rows, columns) = (diagram.sums_from(0, vec![1.0]), diagram.sums_to(depth, vec![1.0]));
         let states = columns[0][0];
@@ -93,7 +95,7 @@ impl Design {
             let partial = blocks.sum::<f64>() * LANES as f64;
             let product =
                 RUN * terms(middle, [column_tiles, row_tiles]) + STORE * (partial + 2.0 * states);
-            let cost = COMPILE * compiled + RUN * links * sheets as f64 + PRODUCTS * product;
+            let cost = COMPILE * compiled + RUN * links * sheets as f64 + products * product;
             let tables = 4.0 * depth as f64 * rows.iter().chain(columns).sum::<f64>();
             (cost, 8.0 * (partial + 2.0 * states) + TERM_BYTES * compiled + tables, middle)
         };

@@ -9,10 +9,9 @@ use super::compile::{Sources, compile};
 use super::layout::{Layout, Sheet};
 use super::plan::Plan;
 use super::transpose::transpose;
-use crate::base::{Interner, Options, Result};
+use crate::base::{Interner, Options, Pool, Result};
 use multiversion::multiversion;
 use rayon::prelude::*;
-use std::sync::{Mutex, PoisonError};
 
 /// Products with less work than this stay on one thread.
 const LEAST_SHARED: u64 = 1 << 17;
@@ -40,18 +39,12 @@ struct Feed {
     places: Vec<u32>,
 }
 
-/// Buffers that tasks borrow. The lock is never held while they work.
-#[derive(Default)]
-struct Pool(Mutex<Vec<Vec<Lanes>>>);
-
-impl Pool {
-    fn lend(&self, len: usize, work: impl FnOnce(&mut [Lanes])) {
-        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut buffer = idle().pop().unwrap_or_default();
+/// Runs `work` on a buffer of `len` entries from `pool`. Only its first entry is sure to be zeros.
+fn borrow(pool: &Pool<Vec<Lanes>>, len: usize, work: impl FnOnce(&mut [Lanes])) {
+    pool.lend(Vec::new, |buffer| {
         buffer.resize(len.max(buffer.len()), Lanes::default());
         work(&mut buffer[..len]);
-        idle().push(buffer);
-    }
+    });
 }
 
 pub(super) struct Product {
@@ -59,8 +52,8 @@ pub(super) struct Product {
     upper: Vec<Circuit>,
     lower: Vec<(Circuit, Vec<Feed>)>,
     partial_len: usize,
-    partials: Pool,
-    slots: Pool,
+    partials: Pool<Vec<Lanes>>,
+    slots: Pool<Vec<Lanes>>,
     /// The most roundings between an entry of the input and one of the result.
     pub(super) roundings: usize,
     pub(super) cost: u64,
@@ -132,7 +125,7 @@ impl Product {
     }
 
     pub(super) fn apply(&self, layout: &Layout, mode: Mode<'_>, x: &[f64], mut y: &mut [f64]) {
-        self.partials.lend(self.partial_len, |partial| {
+        borrow(&self.partials, self.partial_len, |partial| {
             let (mut tasks, mut rest) = (Vec::new(), &mut *partial);
             for (circuit, sheet) in self.upper.iter().zip(&layout.sheets) {
                 let own;
@@ -142,7 +135,7 @@ impl Product {
                 tasks.extend(tiles.map(|(tile, out)| (circuit, sheet, tile * LANES, out)));
             }
             self.each(tasks, |(circuit, sheet, column, out)| {
-                self.slots.lend(circuit.slots, |slots| {
+                borrow(&self.slots, circuit.slots, |slots| {
                     first_pass(circuit, sheet, column, mode, x, slots, out)
                 });
             });
@@ -154,7 +147,7 @@ impl Product {
                 tasks.extend(tiles.map(|(tile, out)| (lower, sheet, tile * LANES, out)));
             }
             self.each(tasks, |(lower, sheet, row, out)| {
-                self.slots.lend(lower.0.slots, |slots| {
+                borrow(&self.slots, lower.0.slots, |slots| {
                     second_pass(lower, sheet, row, mode, partial, slots, out)
                 });
             });

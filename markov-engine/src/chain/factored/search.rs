@@ -53,6 +53,8 @@ pub(in crate::chain) struct Search {
     start: u32,
     reached: u32,
     pub(super) spent: f64,
+    /// The images taken: in the end, the steps to the farthest state.
+    pub(super) rounds: u64,
 }
 
 impl Search {
@@ -79,6 +81,7 @@ impl Search {
             start: EMPTY,
             reached: EMPTY,
             spent: 0.0,
+            rounds: 0,
         };
         // Components that start by themselves give a product; only joint choices are multiplied out.
         let (mut sets, mut joint) = (vec![Vec::new(); depth], Vec::new());
@@ -118,9 +121,9 @@ impl Search {
         network: &mut Network,
         meter: &mut Meter<'_>,
     ) -> Result<(), Halt> {
-        for round in 1_u64.. {
+        loop {
             // Counting costs about as much as a round, so it is done ever more seldom.
-            if round.is_power_of_two() {
+            if self.rounds.is_power_of_two() {
                 let [_, reached] = self.diagrams();
                 let states = reached.sums_to(reached.depth(), vec![1.0])[0][0];
                 within_limits(network, states, 0.0, meter.options)?;
@@ -128,10 +131,10 @@ impl Search {
             let image = self.image(0, self.reached, 0, network, meter)?;
             let grown = self.union(0, self.reached, image, network, meter)?;
             if grown == std::mem::replace(&mut self.reached, grown) {
-                break;
+                return Ok(());
             }
+            self.rounds += 1;
         }
-        Ok(())
     }
 
     /// The targets of the joint moves from the suffixes in `node` that agree with `cut`.
