@@ -6,6 +6,7 @@ mod expressions;
 mod faults;
 mod hygiene;
 mod inspection;
+mod minimisation;
 mod signals;
 mod types;
 

@@ -7,7 +7,19 @@ use markov_engine::reduce;
 
 impl<L, R, T, B, K> Automaton<L, R, T, B, K> {
     /// The quotient by bisimulation of what the start and the hooks reach. It keeps only the labels
-    /// and rewards named, and can replace this automaton in any expression.
+    /// and rewards named, and can replace this automaton in any expression. Its states are no Rust
+    /// values, so a closure over the parts of a composite sees only its labels.
+    ///
+    /// The initial states stay apart from the rest, unless `"-init"` is among the labels.
+    ///
+    /// ```
+    /// use markov_algebra::prelude::*;
+    ///
+    /// let lamp = automaton! { states off, on; label lit: on; idle; off -> on; on -> off; };
+    /// let lamps = expr!(lamp * ...4).minimise(&["lit"], &[])?;
+    /// assert_eq!(lamps.inspect()?.states().len(), 5); // from 0 to 4 are lit
+    /// # Ok::<(), markov_algebra::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If a name is unknown, or the automaton is faulty or too large to list.
