@@ -74,7 +74,7 @@ impl<S: Clone + Eq + Hash + Debug + Send + Sync + 'static, L, R> Component<S, L,
         L: ParallelInterface,
         R: ParallelInterface,
     {
-        Self::starting(L::side(), R::side(), Start::States(states.into_iter().collect()))
+        StateType::component(L::side(), R::side(), Start::States(states.into_iter().collect()))
     }
 
     /// A component that starts in a state drawn with a chance in proportion to its weight.
@@ -85,15 +85,21 @@ impl<S: Clone + Eq + Hash + Debug + Send + Sync + 'static, L, R> Component<S, L,
         R: ParallelInterface,
     {
         let weighted = distribution.into_iter().map(|(state, weight)| (state, weight.into()));
-        Self::starting(L::side(), R::side(), Start::Distribution(weighted.collect()))
+        StateType::component(L::side(), R::side(), Start::Distribution(weighted.collect()))
     }
+}
 
-    #[doc(hidden)]
+/// A type of states. With the bounds on its impl, all that are missing are reported as one error.
+#[derive(Debug)]
+pub struct StateType<S>(Types<S>);
+
+impl<S: Clone + Eq + Hash + Debug + Send + Sync + 'static> StateType<S> {
+    /// A component with no moves yet.
     #[track_caller]
-    pub fn starting(left: Side<L>, right: Side<R>, start: Start<S>) -> Self {
+    pub fn component<L, R>(left: Side<L>, right: Side<R>, start: Start<S>) -> Component<S, L, R> {
         let name = |state: &S| format!("{state:?}");
         let rules = Rules::new(&origin(), sides(left, right), start, name, |_, _| {});
-        Self { rules, finish: Rules::into_term, fault: None, types: PhantomData }
+        Component { rules, finish: Rules::into_term, fault: None, types: PhantomData }
     }
 }
 
@@ -186,24 +192,33 @@ impl<S: 'static, L, R, T, B> Component<S, L, R, T, B> {
         Hooked(states, PhantomData)
     }
 
-    #[doc(hidden)]
-    pub fn top_states<X: Interface>(mut self, hooks: Hooked<X, S>) -> Component<S, L, R, X, B> {
-        (self.rules.interfaces.top, self.rules.top) = (X::shape(), hooks.0);
-        Component { rules: self.rules, finish: self.finish, fault: self.fault, types: PhantomData }
-    }
-
-    #[doc(hidden)]
-    pub fn bottom_states<Y: Interface>(mut self, hooks: Hooked<Y, S>) -> Component<S, L, R, T, Y> {
-        (self.rules.interfaces.bottom, self.rules.bottom) = (Y::shape(), hooks.0);
-        Component { rules: self.rules, finish: self.finish, fault: self.fault, types: PhantomData }
-    }
-
     /// The automaton. A fault in the definition comes out of whatever evaluates it.
     pub fn build(self) -> Automaton<L, R, T, B> {
         Automaton::from_term(match self.fault {
             Some(fault) => faulty(&self.rules.origin, &fault),
             None => (self.finish)(self.rules),
         })
+    }
+}
+
+/// Hooks by their numbers. It is a trait so that users do not find the methods on [`Component`].
+pub trait HookStates<S, L, R, T, B> {
+    /// Makes `X` the top interface.
+    fn top_states<X: Interface>(self, hooks: Hooked<X, S>) -> Component<S, L, R, X, B>;
+
+    /// Makes `Y` the bottom interface.
+    fn bottom_states<Y: Interface>(self, hooks: Hooked<Y, S>) -> Component<S, L, R, T, Y>;
+}
+
+impl<S, L, R, T, B> HookStates<S, L, R, T, B> for Component<S, L, R, T, B> {
+    fn top_states<X: Interface>(mut self, hooks: Hooked<X, S>) -> Component<S, L, R, X, B> {
+        (self.rules.interfaces.top, self.rules.top) = (X::shape(), hooks.0);
+        Component { rules: self.rules, finish: self.finish, fault: self.fault, types: PhantomData }
+    }
+
+    fn bottom_states<Y: Interface>(mut self, hooks: Hooked<Y, S>) -> Component<S, L, R, T, Y> {
+        (self.rules.interfaces.bottom, self.rules.bottom) = (Y::shape(), hooks.0);
+        Component { rules: self.rules, finish: self.finish, fault: self.fault, types: PhantomData }
     }
 }
 
@@ -242,16 +257,7 @@ impl<S, L, R> Moves<'_, '_, S, L, R> {
     where
         S: Clone + Eq + Hash + Send + Sync + 'static,
     {
-        self.push(target, left.encode(), right.encode(), weight.into())
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    pub fn push(&mut self, target: S, left: Signal, right: Signal, weight: Weight) -> &mut Self
-    where
-        S: Clone + Eq + Hash + Send + Sync + 'static,
-    {
-        self.moves.add(target, &left, &right, weight);
+        self.moves.add(target, &left.encode(), &right.encode(), weight.into());
         self
     }
 
@@ -261,6 +267,36 @@ impl<S, L, R> Moves<'_, '_, S, L, R> {
         S: Clone + Eq + Hash + Send + Sync + 'static,
     {
         self.moves.earn(reward, amount.into());
+        self
+    }
+}
+
+/// [`Moves`] for signals that are already encoded.
+pub struct Encoded<'a, 'b, S>(&'a mut term::Moves<'b, S>);
+
+impl<'a, 'b, S> Encoded<'a, 'b, S> {
+    /// Adds to `moves`.
+    #[inline]
+    pub fn new<L, R>(moves: &'a mut Moves<'_, 'b, S, L, R>) -> Self {
+        Self(moves.moves)
+    }
+
+    /// As [`Moves::add`].
+    #[inline]
+    pub fn push(&mut self, target: S, left: Signal, right: Signal, weight: Weight) -> &mut Self
+    where
+        S: Clone + Eq + Hash + Send + Sync + 'static,
+    {
+        self.0.add(target, &left, &right, weight);
+        self
+    }
+
+    /// As [`Moves::earn`].
+    pub fn earn(&mut self, reward: &str, amount: Weight) -> &mut Self
+    where
+        S: Clone + Eq + Hash + Send + Sync + 'static,
+    {
+        self.0.earn(reward, amount);
         self
     }
 }

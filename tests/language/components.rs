@@ -278,3 +278,22 @@ fn a_component_crosses_threads() {
     let shared = std::thread::scope(|scope| scope.spawn(|| rules(&q).len()).join().unwrap());
     assert_eq!((moved.join().unwrap(), shared), (4, 4));
 }
+
+#[test]
+fn an_empty_update_stays_in_a_listed_state() {
+    let part = automaton! { states a, b, c; a -> b; b | c -> {} @ 2; };
+    let spelt_out = automaton! { states a, b, c; a -> b; b -> b @ 2; c -> c @ 2; };
+    assert_eq!(rules(&part), rules(&spelt_out));
+}
+
+#[test]
+#[deny(unused_parens)]
+fn a_target_may_be_a_block() -> Outcome {
+    let stack = automaton! {
+        state items: Vec<u8> = Vec::new();
+        if items.len() < 2 -> { let mut more = items.clone(); more.push(7); more };
+        items -> (items.into_iter().skip(1).collect());
+    };
+    assert_eq!(stack.inspect()?.states(), ["[]", "[7]", "[7, 7]"]);
+    Ok(())
+}

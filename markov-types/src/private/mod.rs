@@ -6,7 +6,7 @@ pub(crate) mod number;
 pub(crate) mod run;
 mod sort;
 
-pub use crate::component::{Hooked, hooked};
+pub use crate::component::{Encoded, HookStates, Hooked, StateType, hooked};
 pub use crate::interface::{
     Choice, Letters, Parallel, Sequential, Set, Unfit, finite_shape, finite_signal,
 };

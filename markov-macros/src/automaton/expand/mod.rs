@@ -145,13 +145,18 @@ impl Expander<'_> {
             code!(.#method(#name, #closure))
         });
         let rules = self.top_rules();
-        let moves =
-            self.closure(code!(move |state, moves| { #unpack let subject = state; #rules }));
-        let common = self.common();
+        let (common, private) = (self.common(), &self.private);
+        let moves = self.closure(code!(move |state, moves| {
+            #unpack
+            let (subject, moves) = (state, &mut #private::Encoded::new(moves));
+            #rules
+        }));
         code! {
+            #[allow(unused_imports)]
+            use #private::HookStates as _;
             #declared
             #(let state: #ty = #initial; let state = &state;)*
-            ::markov_algebra::Component::<#ty, _, _>::starting(#beginning)
+            #private::StateType::<#ty>::component(#beginning)
                 #common #(#observations)* .moves(#moves).build()
         }
     }

@@ -13,7 +13,13 @@ use syn::{Result, Token};
 impl Parse for Variable {
     fn parse(input: ParseStream) -> Result<Self> {
         let name: syn::Ident = input.parse()?;
-        let ty = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
+        let ty = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose();
+        let ty = ty.map_err(|error| {
+            let message = format!(
+                "expected a type, as in `{name}: u32 = 0`; a bound is written `invariant {name} <= 3;`"
+            );
+            syn::Error::new(error.span(), message)
+        })?;
         if input.parse::<Option<Token![=]>>()?.is_none() {
             let message = format!("give `{name}` its first value, as in `{name}: u32 = 0`");
             return Err(syn::Error::new(name.span(), message));
@@ -40,6 +46,7 @@ impl Scope {
             return Ok(States::Listed(states));
         }
         if let Some(list) = rest.only_group(Delimiter::Brace) {
+            self.has_variables = true;
             let parser = Punctuated::<Variable, Token![,]>::parse_terminated;
             let variables = list.parse_with("variables, such as `n: u32 = 0`", parser)?;
             variables.iter().for_each(|variable| self.bind(&variable.name));

@@ -42,7 +42,10 @@ pub(super) fn definition(tokens: &Tokens) -> Result<Definition> {
         });
     };
     if let Some(second) = declarations.next() {
-        return Err(second.slice(..1).error("the states are already declared"));
+        return Err(second.slice(..1).error(
+            "the states are already declared; for several variables, write \
+             `state { n: u32 = 0, on = false };`",
+        ));
     }
     let mut scope = Scope::new(declaration.is(0, "states"));
     let mut definition = Definition {
@@ -57,6 +60,7 @@ pub(super) fn definition(tokens: &Tokens) -> Result<Definition> {
         rules: Vec::new(),
         mentions: Mentions::default(),
     };
+    scope.end_declaration();
     for statement in &statements {
         match keyword(statement) {
             Some("state" | "states") => {}

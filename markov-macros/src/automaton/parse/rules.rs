@@ -65,6 +65,9 @@ impl Scope {
 
     fn line(&mut self, statement: &Tokens) -> Result<Rule> {
         let (head, tail) = statement.cut("->");
+        if head.is_only("else") && tail.is_some() {
+            return Err(head.error("`else` follows a block: `if condition { .. } else { .. }`"));
+        }
         if keyword(statement) == Some("idle") {
             let rest = statement.slice(1..);
             if tail.is_some() || !(rest.is_empty() || rest.is(0, "@") || rest.is(0, "earn")) {
@@ -92,13 +95,7 @@ impl Scope {
             let states = source.split("|").into_iter().map(|state| self.state(&state));
             Some(Source::Among(states.collect::<Result<_>>()?))
         } else {
-            let pattern = self.pattern(&source).map_err(|error| match source.parse("") {
-                Ok(Expr::Binary(_) | Expr::Unary(_) | Expr::MethodCall(_) | Expr::Field(_)) => {
-                    source.error("expected a pattern; write `if` before a condition")
-                }
-                _ => error,
-            });
-            Some(Source::Matching(Box::new(pattern?)))
+            Some(Source::Matching(Box::new(self.source(&source, guard.is_some())?)))
         };
         let guard =
             guard.map(|guard| self.expr(&guard, "a condition").map(Box::new)).transpose()?;
@@ -118,7 +115,15 @@ impl Scope {
         let pieces = tokens.slice(skipped..).split("earn");
         let (head, weight) = tokens.slice(..skipped + pieces[0].len()).cut("@");
         let (written, signals) = head.cut(":");
-        let target = target.map_or_else(|| self.target(&written), Ok)?;
+        if let Some(signals) = weight.as_ref().and_then(|weight| weight.cut(":").1) {
+            return Err(signals.error("the signals come first: `-> to: left / right @ weight`"));
+        }
+        let stays = written.only_group(Delimiter::Brace).is_some_and(|fields| fields.is_empty());
+        let target = match target {
+            Some(target) => target,
+            None if stays => Target::Update(Vec::new()),
+            None => self.target(&written)?,
+        };
         let (left, right) = match signals {
             None => (Element::Idle(written.span()), Element::Idle(written.span())),
             Some(signals) => match &signals.split("/")[..] {
@@ -147,8 +152,13 @@ impl Scope {
         if self.listed {
             return self.state(tokens).map(Target::Listed);
         }
-        let Some(list) = tokens.only_group(Delimiter::Brace) else {
-            return Ok(Target::Value(Box::new(self.expr(tokens, "a state")?)));
+        // Statements and then a value are a block of Rust, not a list of fields.
+        let is_block = |list: &Tokens| list.find(";").is_some() && !list.is(list.len() - 1, ";");
+        let Some(list) = tokens.only_group(Delimiter::Brace).filter(|list| !is_block(list)) else {
+            if self.has_variables {
+                return Err(tokens.error("name the variables that change, as in `{ n: n + 1 }`"));
+            }
+            return Ok(Target::Value(unparenthesised(self.expr(tokens, "a state")?)));
         };
         let fields = Punctuated::<FieldValue, Token![,]>::parse_terminated.parse2(quote!(#list));
         let mut fields = fields.map_err(|error| {
@@ -201,12 +211,16 @@ impl Scope {
             Some(member) if !self.sees(member) && !["true", "false"].contains(&&*word) => {
                 Ok(Element::Member(member.clone()))
             }
-            // The parentheses are there for the macro's sake, and rustc would call them needless.
-            _ => Ok(Element::Rust(match self.expr(tokens, "a signal")? {
-                Expr::Paren(inner) => inner.expr,
-                value => Box::new(value),
-            })),
+            _ => Ok(Element::Rust(unparenthesised(self.expr(tokens, "a signal")?))),
         }
+    }
+}
+
+/// Parentheses may be there for the macro's sake, and rustc would call them needless.
+fn unparenthesised(value: Expr) -> Box<Expr> {
+    match value {
+        Expr::Paren(inner) => inner.expr,
+        value => Box::new(value),
     }
 }
 

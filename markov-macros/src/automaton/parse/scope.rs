@@ -9,10 +9,15 @@ use std::collections::HashSet;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Result};
 
+#[derive(Default)]
 pub(super) struct Scope {
     pub(super) listed: bool,
+    /// Whether the state is declared as `state { .. }`, and so has no type that can be named.
+    pub(super) has_variables: bool,
     /// The variables that the definition has bound at this point.
-    visible: Vec<String>,
+    visible: Vec<Ident>,
+    /// How many of them, from the first, the declaration of the state has bound.
+    declared: usize,
     /// Those that it binds anywhere.
     bound: HashSet<String>,
     pub(super) mentions: Mentions,
@@ -20,7 +25,12 @@ pub(super) struct Scope {
 
 impl Scope {
     pub(super) fn new(listed: bool) -> Self {
-        Self { listed, visible: Vec::new(), bound: HashSet::new(), mentions: Mentions::default() }
+        Self { listed, ..Self::default() }
+    }
+
+    /// Notes that the variables so far are those of the state.
+    pub(super) fn end_declaration(&mut self) {
+        self.declared = self.visible.len();
     }
 
     pub(super) fn finish(mut self) -> Mentions {
@@ -38,12 +48,12 @@ impl Scope {
     }
 
     pub(super) fn bind(&mut self, variable: &Ident) {
-        self.visible.push(variable.to_string());
+        self.visible.push(variable.clone());
         self.bound.insert(variable.to_string());
     }
 
     pub(super) fn sees(&self, variable: &Ident) -> bool {
-        self.visible.iter().any(|name| variable == name)
+        self.visible.contains(variable)
     }
 
     pub(super) fn expr(&mut self, tokens: &Tokens, what: &str) -> Result<Expr> {
@@ -56,6 +66,32 @@ impl Scope {
         let mut pattern = tokens.parse_with("a pattern", Pat::parse_multi_with_leading_vert)?;
         self.visit_pat_mut(&mut pattern);
         Ok(pattern)
+    }
+
+    /// The pattern before a rule's `->`. A word in it is a new variable, so `room -> ..` would
+    /// silently apply in every state; it is refused where it looks like a comparison.
+    pub(super) fn source(&mut self, tokens: &Tokens, guarded: bool) -> Result<Pat> {
+        let outer = self.visible.len();
+        let pattern = self.pattern(tokens).map_err(|error| match tokens.parse("") {
+            Ok(Expr::Binary(_) | Expr::Unary(_) | Expr::MethodCall(_) | Expr::Field(_)) => {
+                tokens.error("expected a pattern; write `if` before a condition")
+            }
+            _ => error,
+        })?;
+        let (before, new) = self.visible.split_at(outer);
+        let (of_state, of_rules) = before.split_at(self.declared);
+        let alone = tokens.len() == 1 && matches!(pattern, Pat::Ident(_)) && !guarded;
+        let is_the_state = |word| !self.has_variables && of_state == std::slice::from_ref(word);
+        match new.iter().find(|&word| of_rules.contains(word) || (alone && !is_the_state(word))) {
+            Some(word) => Err(syn::Error::new(
+                word.span(),
+                format!(
+                    "in a pattern, `{word}` is a new variable and matches anything; to compare \
+                     with `{word}`, write a guard such as `if n == {word}`"
+                ),
+            )),
+            None => Ok(pattern),
+        }
     }
 
     /// The weight after an `@`, if there was one.
