@@ -78,14 +78,15 @@ pub use markov_macros::Alphabet;
 /// | `state { n: u32 = 0, on = false };` | variables |
 /// | `start a, b;` `start a @ 1, b @ 2;` `start n for n in 0..4;` | other initial states |
 /// | `label name: condition;` | a label; with listed states, the condition lists them |
-/// | `reward name: condition @ amount;` | a state reward |
+/// | `reward name: condition @ amount;` `reward name @ amount;` | a state reward |
 /// | `invariant condition;` | an error if a reached state fails it |
 /// | `source if guard -> target: left / right @ weight earn name @ amount;` | a move; only `-> target` is required |
-/// | `-> { n: n + 1 }` | a target that differs in some fields |
+/// | `-> { n: n + 1 }` | a target that differs in some fields; `-> {}` stays |
 /// | `idle @ weight;` | an `eps / eps` loop |
 /// | `for`, `if`, `else`, `let`, `source => { .. }`, `on value { .. }` | blocks of rules |
 ///
-/// Every rule that applies adds its move. In a weight, `+ - * /` are exact. The page
+/// Every rule that applies adds its move. In a weight, `+ - * /` are exact. A lone word as a signal
+/// is a member of the alphabet, so write a variable from outside the macro as `(reply)`. The page
 /// `docs/language.md` has the details.
 pub use markov_macros::automaton;
 
