@@ -11,6 +11,16 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Anything that can go wrong at run time.
 ///
 /// `Debug` prints the message too, so an error returned from `main` or a test reads well.
+///
+/// ```
+/// use markov_algebra::ErrorKind;
+/// use markov_algebra::prelude::*;
+///
+/// let stuck = automaton! { states working, done; working -> done; };
+/// let error = stuck.chain().unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::DeadEnd);
+/// assert!(error.to_string().starts_with("the state done has no move"));
+/// ```
 #[derive(Clone)]
 pub struct Error(Arc<Details>);
 

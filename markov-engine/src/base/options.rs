@@ -48,6 +48,15 @@ impl Cancel {
 }
 
 /// Choices for building a chain and answering its queries.
+///
+/// ```
+/// use markov_algebra::prelude::*;
+///
+/// let job = automaton! { states working, done; working -> done; };
+/// let options = Options::new().absorb_dead_ends(true).precision(1e-9).threads(1);
+/// assert_eq!(job.chain_with(&options)?.deadlocks(), ["done"]);
+/// # Ok::<(), markov_algebra::Error>(())
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct Options {

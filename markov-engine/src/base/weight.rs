@@ -11,6 +11,15 @@ use std::{fmt, ops, str::FromStr};
 /// It converts from any integer, from a fraction of num-rational, and from a float, which stands
 /// for the decimal that it prints as (`0.1` is 1/10). It parses from `"1/3"` or `"1e-17"`.
 /// Arithmetic never panics: a division by zero comes out as an error of the model that uses it.
+///
+/// ```
+/// use markov_algebra::Weight;
+///
+/// let loss: Weight = "1/3".parse()?;
+/// assert_eq!((Weight::from(1) - &loss).to_string(), "2/3");
+/// assert_eq!(Weight::from(0.1) + 0.2, Weight::from(0.3));
+/// # Ok::<(), markov_algebra::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Weight(Result<Rational, &'static str>);
 

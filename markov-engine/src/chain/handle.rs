@@ -19,6 +19,24 @@ pub(crate) struct Initial {
 /// A discrete-time Markov chain: the normalised reachable part of a closed automaton.
 ///
 /// A clone is cheap and shares the states and transitions.
+///
+/// ```
+/// use markov_algebra::prelude::*;
+///
+/// let server = automaton! {
+///     states up, down;
+///     label down: down;
+///     up -> up @ 0.99;
+///     up -> down @ 0.01;
+///     down -> up;
+/// };
+/// let chain = server.chain()?;
+/// assert_eq!(chain.exact(long_run("down"))?, ratio!(1 / 101));
+/// let outage = chain.check(r#"P=? [ F<=2 "down" ]"#)?;
+/// assert!(outage.lower() <= 0.0199 && 0.0199 <= outage.upper());
+/// chain.assert_holds(steps_until("down").at_least(99));
+/// # Ok::<(), markov_algebra::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Chain {
     shared: Arc<Shared>,

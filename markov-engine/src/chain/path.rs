@@ -108,6 +108,23 @@ impl Step {
 }
 
 /// A run from an initial state. It prints one step after another.
+///
+/// ```
+/// use markov_algebra::prelude::*;
+///
+/// let disk = automaton! {
+///     states good, worn, failed;
+///     label failed: failed;
+///     idle @ 9;
+///     good -> worn;
+///     worn -> failed;
+/// };
+/// let path = disk.chain()?.shortest_path("failed")?.expect("it can fail");
+/// let states: Vec<&str> = path.steps().iter().map(|step| step.state()).collect();
+/// assert_eq!((path.start(), states), ("good", vec!["worn", "failed"]));
+/// assert_eq!(path.probability(), ratio!(1 / 100));
+/// # Ok::<(), markov_algebra::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Path {
     pub(crate) start: String,

@@ -30,6 +30,22 @@ pub(crate) trait Observed {
 ///
 /// Asking for a label or a type that the model does not have makes the query fail with an error,
 /// whatever the condition returns.
+///
+/// ```
+/// use markov_algebra::prelude::*;
+///
+/// let die = automaton! {
+///     state face: u32 = 1;
+///     label six: face == 6;
+///     for next in 1..=6 { -> next; }
+/// };
+/// let dice = expr!(die * die).chain()?;
+/// let seven = Condition::when(|state| state.parts::<u32>().sum::<u32>() == 7);
+/// assert_eq!(dice.exact(next_step(seven))?, ratio!(1 / 6));
+/// let one_six = Condition::when(|state| state.count("six") == 1);
+/// assert_eq!(dice.exact(next_step(one_six))?, ratio!(10 / 36));
+/// # Ok::<(), markov_algebra::Error>(())
+/// ```
 pub struct State<'a> {
     parts: &'a [Part<'a>],
     observed: &'a dyn Observed,
@@ -61,7 +77,8 @@ impl<'a> State<'a> {
         }
     }
 
-    /// The states of the components whose state is a `T`, from left to right.
+    /// The states of the components whose state is a `T`, from left to right. A part that was
+    /// minimised or made from a chain has no such state.
     #[inline]
     pub fn parts<T: Any>(&self) -> impl DoubleEndedIterator<Item = &'a T> + Clone + use<'a, T> {
         if !self.observed.has_type(TypeId::of::<T>()) {
