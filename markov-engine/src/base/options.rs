@@ -78,9 +78,9 @@ impl Default for Options {
             engine: Engine::Auto,
             precision: 1e-6,
             absorb_dead_ends: false,
-            max_states: 200_000_000,
+            max_states: 100_000_000,
             max_part_states: 25_000_000,
-            max_memory: 8 << 30,
+            max_memory: 4 << 30,
             budget: 1_000_000_000_000,
             threads: 0,
             progress: None,
@@ -119,7 +119,7 @@ impl Options {
         Self { absorb_dead_ends, ..self }
     }
 
-    /// The most states of a chain: 200 million by default, and never above 2^31.
+    /// The most states of a chain: 100 million by default, and never above 2^31.
     pub fn max_states(self, states: usize) -> Self {
         Self { max_states: states.min(MOST_STATES), ..self }
     }
@@ -130,7 +130,7 @@ impl Options {
         Self { max_part_states: states.min(MOST_STATES), ..self }
     }
 
-    /// The most bytes for storing a chain; 8 GiB by default. A query adds a few vectors.
+    /// The most bytes for storing a chain; 4 GiB by default. A query adds a few vectors.
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { max_memory: bytes, ..self }
     }

@@ -139,11 +139,11 @@ impl Space for Numbered {
     }
 
     fn labels(&self) -> &[Name] {
-        &self.network.vocabulary.labels
+        &self.network.vocabulary().labels
     }
 
     fn rewards(&self) -> &[Name] {
-        &self.network.vocabulary.rewards
+        &self.network.vocabulary().rewards
     }
 
     fn count(

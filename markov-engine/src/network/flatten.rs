@@ -109,7 +109,7 @@ impl Builder<'_> {
             Kind::Annotate(annotation) => self.scopes.push(Scope {
                 components: first..self.components.len(),
                 annotation: annotation.clone(),
-                vocabulary: term.operands()[0].vocabulary().clone(),
+                term: term.operands()[0].clone(),
             }),
             _ => {}
         }
@@ -207,7 +207,7 @@ impl Builder<'_> {
             sides,
             levels,
             scopes: self.scopes,
-            vocabulary: term.vocabulary().clone(),
+            term: term.clone(),
             context: self.context.clone(),
         })
     }

@@ -6,7 +6,7 @@ use super::local::Local;
 use super::machine::{Context, Machine};
 use crate::base::{Error, Options, Result};
 use crate::term::{Annotation, Shape, Term, Vocabulary};
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
 
 pub(crate) struct Component {
     /// The user's name for it, distinct in the network.
@@ -23,7 +23,8 @@ pub(crate) struct Component {
 pub(super) struct Scope {
     pub(super) components: Range<usize>,
     pub(super) annotation: Annotation,
-    pub(super) vocabulary: Arc<Vocabulary>,
+    /// The subterm that it is said of.
+    pub(super) term: Term,
 }
 
 impl Scope {
@@ -42,7 +43,7 @@ pub(crate) struct Network {
     pub(super) sides: [Shape; 2],
     pub(crate) levels: Vec<Level>,
     pub(super) scopes: Vec<Scope>,
-    pub(crate) vocabulary: Arc<Vocabulary>,
+    pub(super) term: Term,
     pub(super) context: Context,
 }
 
@@ -59,6 +60,10 @@ impl Network {
             return Err(Error::model("the automaton has no state"));
         }
         Ok((network, starts))
+    }
+
+    pub(crate) fn vocabulary(&self) -> &Vocabulary {
+        self.term.vocabulary()
     }
 
     #[inline]

@@ -4,7 +4,7 @@
 use super::machine::Machine;
 use super::net::{Network, Scope};
 use crate::base::{Error, Interner, Rational, Result, unknown_name};
-use crate::term::{Amount, Annotation, Observed, Part, Predicate, State, Vocabulary};
+use crate::term::{Amount, Annotation, Observed, Part, Predicate, State, Term};
 use std::{any::TypeId, ops::Range, sync::Arc};
 
 /// The parts of the last state that was lent. Neighbouring states mostly share their first parts,
@@ -25,14 +25,14 @@ struct View<'a, 's> {
     locals: &'s [u32],
     components: Range<usize>,
     scopes: usize,
-    vocabulary: &'a Vocabulary,
+    term: &'a Term,
 }
 
 impl<'a> View<'a, '_> {
     /// The view of the scope at `index`, if that lies within this one.
     fn inner(&self, index: usize) -> Option<Self> {
-        let scope @ Scope { components, vocabulary, .. } = &self.network.scopes[index];
-        let inner = View { components: components.clone(), scopes: index, vocabulary, ..*self };
+        let scope @ Scope { components, term, .. } = &self.network.scopes[index];
+        let inner = View { components: components.clone(), scopes: index, term, ..*self };
         (index < self.scopes && scope.is_within(&self.components)).then_some(inner)
     }
 
@@ -77,8 +77,8 @@ impl<'a> View<'a, '_> {
 
 impl Observed for View<'_, '_> {
     fn count(&self, label: &str) -> Result<u32> {
-        if !self.vocabulary.labels.iter().any(|name| **name == *label) {
-            return Err(unknown_name("label", label, &self.vocabulary.labels));
+        if !self.term.vocabulary().labels.iter().any(|name| **name == *label) {
+            return Err(unknown_name("label", label, &self.term.vocabulary().labels));
         }
         Ok(self.count_parts(label)? + self.count_scopes(&mut self.network.scoped_labels(label))?)
     }
@@ -92,14 +92,14 @@ impl Observed for View<'_, '_> {
     }
 
     fn has_type(&self, id: TypeId) -> bool {
-        self.vocabulary.types.contains(&id)
+        self.term.vocabulary().types.contains(&id)
     }
 }
 
 impl Network {
     fn view<'s>(&self, locals: &'s [u32]) -> View<'_, 's> {
         let (components, scopes) = (0..self.components.len(), self.scopes.len());
-        View { network: self, locals, components, scopes, vocabulary: &self.vocabulary }
+        View { network: self, locals, components, scopes, term: &self.term }
     }
 
     pub(super) fn names(&self, locals: &[u32]) -> Vec<String> {

@@ -79,7 +79,8 @@ fn parts(formula: &Formula) -> &[Condition] {
 
 /// Finds the faults of a condition at once, also in a branch that no run happens to evaluate.
 fn vet(condition: &Condition, network: &Network) -> Result<()> {
-    let known = network.vocabulary.labels.iter().map(|label| &**label).chain(["init", "deadlock"]);
+    let known =
+        network.vocabulary().labels.iter().map(|label| &**label).chain(["init", "deadlock"]);
     match &condition.formula {
         Formula::Faulty(error) => Err(error.clone()),
         Formula::Threshold(..) => Err(unsupported("a nested P, R or S")),
@@ -94,7 +95,7 @@ fn vet(condition: &Condition, network: &Network) -> Result<()> {
 
 fn holds(condition: &Condition, walker: &Walker) -> Result<bool> {
     let count = |label: &str| match label {
-        _ if walker.network.vocabulary.labels.iter().any(|own| **own == *label) => {
+        _ if walker.network.vocabulary().labels.iter().any(|own| **own == *label) => {
             walker.network.count(&walker.locals, label)
         }
         "init" => Ok(walker.is_initial().into()),

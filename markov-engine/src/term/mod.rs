@@ -12,10 +12,11 @@ mod start;
 mod state;
 mod store;
 mod table;
+mod vocabulary;
 
 pub use constants::{ParallelWire, SequentialWire};
-pub(crate) use node::{Annotation, Kind, Vocabulary};
-pub use node::{Interfaces, Name, Term};
+pub(crate) use node::{Annotation, Kind};
+pub use node::{Interfaces, MAX_PARTS, Name, Term};
 pub use operations::Operation;
 pub(crate) use rules::MAX_MOVES;
 pub use rules::{Moves, Rules, StateValue};
@@ -26,3 +27,4 @@ pub(crate) use state::{Amount, Observed, Part, same_name};
 pub use state::{Predicate, State};
 pub(crate) use store::{Definition, Earnings, Move, Side, Sink, Store};
 pub use table::{Table, Transition};
+pub(crate) use vocabulary::Vocabulary;

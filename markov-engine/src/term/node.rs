@@ -1,14 +1,15 @@
 //! The tree of a term, and what is known of it without exploring.
 
 use super::{
-    Amount, Definition, Operation, ParallelWire, Predicate, Ranges, SequentialWire, Shape, Start,
+    Amount, Definition, Operation, ParallelWire, Predicate, SequentialWire, Shape, Start,
+    Vocabulary,
 };
 use crate::base::{Error, Rational, Result};
-use std::any::TypeId;
-use std::{fmt, sync::Arc};
+use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 /// The most components and wires in one term, each repetition counted.
-pub(crate) const MAX_PARTS: usize = 1_000_000;
+pub const MAX_PARTS: usize = 1_000_000;
 
 /// The most alternations between parallel and sequential operations, N and powers. Operations of
 /// one family flatten without recursion, so they nest to any depth.
@@ -56,7 +57,8 @@ struct Node {
     kind: Kind,
     operands: Vec<Term>,
     interfaces: Interfaces,
-    vocabulary: Arc<Vocabulary>,
+    /// Gathered on demand: kept at every node, it would grow with the square of a long fold.
+    vocabulary: OnceLock<Arc<Vocabulary>>,
     parts: usize,
     nesting: usize,
     family: Family,
@@ -100,30 +102,6 @@ enum Family {
     Other,
 }
 
-/// The names and types that occur in a term, each in order of first appearance.
-#[derive(Clone, Default)]
-pub(crate) struct Vocabulary {
-    pub(crate) labels: Vec<Name>,
-    pub(crate) rewards: Vec<Name>,
-    pub(crate) types: Vec<TypeId>,
-    pub(crate) ranges: Ranges,
-}
-
-impl Vocabulary {
-    pub(crate) fn merge(&mut self, other: &Self) {
-        fn extend<T: Clone + Eq + std::hash::Hash>(known: &mut Vec<T>, more: &[T]) {
-            if known != more {
-                let mut seen: hashbrown::HashSet<T> = known.iter().cloned().collect();
-                known.extend(more.iter().filter(|&item| seen.insert(item.clone())).cloned());
-            }
-        }
-        extend(&mut self.labels, &other.labels);
-        extend(&mut self.rewards, &other.rewards);
-        extend(&mut self.types, &other.types);
-        self.ranges.merge(&other.ranges);
-    }
-}
-
 impl Term {
     /// A node, or the first fault of its operands, its interfaces or its size.
     pub(super) fn new(
@@ -165,29 +143,9 @@ impl Term {
         if interfaces.top.hook_count().max(interfaces.bottom.hook_count()) > MAX_WIDTH {
             return Err(Error::limit(format!("an interface has more than {MAX_WIDTH} hooks")));
         }
-        let vocabulary = Self::gather_vocabulary(&kind, &operands, &interfaces);
+        let vocabulary = OnceLock::new();
         let node = Node { kind, operands, interfaces, vocabulary, parts, nesting, family };
         Ok(Self { node: Arc::new(node), name: None })
-    }
-
-    fn gather_vocabulary(
-        kind: &Kind,
-        operands: &[Self],
-        interfaces: &Interfaces,
-    ) -> Arc<Vocabulary> {
-        let mut all = Vocabulary::default();
-        operands.iter().for_each(|operand| all.merge(operand.vocabulary()));
-        let mut own = Vocabulary::default();
-        match kind {
-            Kind::Leaf(definition) => own = definition.vocabulary(),
-            Kind::Annotate(Annotation::Label(name, _)) => own.labels.push(name.clone()),
-            Kind::Annotate(Annotation::Reward(name, _)) => own.rewards.push(name.clone()),
-            _ => {}
-        }
-        all.merge(&own);
-        all.ranges.declare(&interfaces.left);
-        all.ranges.declare(&interfaces.right);
-        Arc::new(all)
     }
 
     pub(crate) fn faulty(error: Error) -> Self {
@@ -195,7 +153,7 @@ impl Term {
             kind: Kind::Fault(error),
             operands: Vec::new(),
             interfaces: Interfaces::closed(),
-            vocabulary: Arc::default(),
+            vocabulary: OnceLock::new(),
             parts: 1,
             nesting: 0,
             family: Family::Other,
@@ -240,7 +198,7 @@ impl Term {
     }
 
     pub(crate) fn vocabulary(&self) -> &Arc<Vocabulary> {
-        &self.node.vocabulary
+        self.node.vocabulary.get_or_init(|| Arc::new(Vocabulary::of(self)))
     }
 
     /// Equal for handles on one node, for as long as the node lives.

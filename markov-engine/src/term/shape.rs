@@ -59,10 +59,6 @@ impl Ranges {
         }
     }
 
-    pub(crate) fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(name, range)| self.add(name, *range));
-    }
-
     pub(crate) fn declare(&mut self, shape: &Shape) {
         match shape {
             Shape::Integers(name, Some(range)) => self.add(name, *range),

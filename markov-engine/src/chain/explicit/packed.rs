@@ -128,9 +128,9 @@ impl Packed {
 
     /// Prepares for looking up these keys.
     #[inline]
-    pub(super) fn fetch(&self, keys: &[u64]) {
+    pub(super) fn fetch<'a>(&self, keys: impl Iterator<Item = &'a [u64]>) {
         if let Lookup::Hashed(table, hasher) = &self.index {
-            table.fetch(keys.chunks_exact(self.words).map(|key| hash(hasher, key)));
+            table.fetch(keys.map(|key| hash(hasher, key)));
         }
     }
 

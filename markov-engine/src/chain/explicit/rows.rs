@@ -95,7 +95,7 @@ impl Rows {
         }
         let blocks = entries.chunks_mut(FETCHED).zip(keys.chunks(FETCHED * packed.words()));
         for (entries, keys) in blocks {
-            packed.fetch(keys);
+            packed.fetch(keys.chunks_exact(packed.words()));
             let each = entries.iter_mut().zip(keys.chunks_exact(packed.words()));
             each.for_each(|(entry, key)| entry.0 = packed.find(key));
         }
@@ -104,9 +104,11 @@ impl Rows {
     }
 
     pub(super) fn number_targets(&mut self, packed: &mut Packed) {
-        for &entry in &self.missing {
-            let key = &self.keys[entry * packed.words()..][..packed.words()];
-            self.entries[entry].0 = packed.insert(key);
+        let words = packed.words();
+        let key = |&entry: &usize| &self.keys[entry * words..][..words];
+        for block in self.missing.chunks(FETCHED) {
+            packed.fetch(block.iter().map(key));
+            block.iter().for_each(|entry| self.entries[*entry].0 = packed.insert(key(entry)));
         }
     }
 

@@ -1,0 +1,57 @@
+//! The names and types that occur in a term.
+
+use super::{Annotation, Kind, Name, Ranges, Term};
+use crate::base::Interner;
+use hashbrown::HashSet;
+use std::any::TypeId;
+
+/// Each list is in order of first appearance.
+#[derive(Clone, Default)]
+pub(crate) struct Vocabulary {
+    pub(crate) labels: Vec<Name>,
+    pub(crate) rewards: Vec<Name>,
+    pub(crate) types: Vec<TypeId>,
+    pub(crate) ranges: Ranges,
+}
+
+impl Vocabulary {
+    /// Visits each distinct node once, after its operands.
+    pub(super) fn of(term: &Term) -> Self {
+        let (mut all, mut seen, mut pending) =
+            (Self::default(), HashSet::new(), vec![(term, false)]);
+        while let Some((term, entered)) = pending.pop() {
+            if !entered {
+                if seen.insert(term.identity()) {
+                    pending.push((term, true));
+                    pending.extend(term.operands().iter().rev().map(|operand| (operand, false)));
+                }
+                continue;
+            }
+            match term.kind() {
+                Kind::Leaf(definition) => {
+                    let own = definition.vocabulary();
+                    all.labels.extend(own.labels);
+                    all.rewards.extend(own.rewards);
+                    all.types.extend(own.types);
+                }
+                Kind::Annotate(Annotation::Label(name, _)) => all.labels.push(name.clone()),
+                Kind::Annotate(Annotation::Reward(name, _)) => all.rewards.push(name.clone()),
+                _ => {}
+            }
+            all.ranges.declare(&term.interfaces().left);
+            all.ranges.declare(&term.interfaces().right);
+        }
+        Self {
+            labels: distinct(all.labels),
+            rewards: distinct(all.rewards),
+            types: distinct(all.types),
+            ..all
+        }
+    }
+}
+
+fn distinct<T: std::hash::Hash + Eq>(items: Vec<T>) -> Vec<T> {
+    let mut distinct = Interner::default();
+    items.into_iter().for_each(|item| _ = distinct.intern(item));
+    distinct.into_values()
+}
