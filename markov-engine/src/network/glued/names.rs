@@ -1,0 +1,106 @@
+//! The names of glued states. A class goes by the name of one member, with its part's title before
+//! it where two classes could otherwise share a name.
+
+use super::Glued;
+use crate::base::{Error, ErrorKind, Result, unknown_name};
+use crate::network::machine::Machine;
+use crate::network::starts::split_tuple;
+use crate::term::same_name;
+use hashbrown::HashMap;
+
+/// A part with more states than this is not listed just to compare names.
+const MOST_COMPARED: usize = 4096;
+
+impl Glued {
+    fn is_listed(&self, piece: u32) -> bool {
+        self.machine(piece).bound().is_some_and(|states| states <= MOST_COMPARED)
+    }
+
+    /// Names each class after its most telling member: a state that carries data or stands for a
+    /// network, or else one whose name no other state has.
+    pub(super) fn choose_names(&mut self) -> Result<()> {
+        let mut listed = Vec::new();
+        for piece in 0..self.pieces.len() as u32 {
+            if self.is_listed(piece) {
+                let states = self.machine_mut(piece).states(MOST_COMPARED)?;
+                listed.extend(states.into_iter().map(|state| (piece, state)));
+            } else {
+                self.unlisted += 1;
+            }
+        }
+        let mut uses: HashMap<String, usize> = HashMap::new();
+        for &(piece, state) in &listed {
+            *uses.entry(self.machine(piece).name(state)).or_default() += 1;
+        }
+        let mut classes = std::mem::take(&mut self.classes);
+        for members in &mut classes {
+            members.sort_by_cached_key(|&(piece, state)| {
+                let machine = self.machine(piece);
+                let plain = self.is_listed(piece) && machine.width() <= 1;
+                let shared = plain && uses.get(&machine.name(state)).is_some_and(|&uses| uses > 1);
+                (self.pieces[piece as usize].is_wire, plain, shared)
+            });
+        }
+        self.classes = classes;
+        for member in listed {
+            if self.numbers.get(&member).is_none_or(|&c| self.classes[c as usize][0] == member) {
+                *self.uses.entry(self.machine(member.0).name(member.1)).or_default() += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// The classes that `name` can mean, with or without a part's name before it.
+    fn candidates(&mut self, name: &str) -> Result<Vec<u32>> {
+        let mut found = Vec::new();
+        for piece in 0..self.pieces.len() as u32 {
+            let short =
+                name.strip_prefix(&self.titles[piece as usize]).and_then(|n| n.strip_prefix('.'));
+            let machine = self.machine_mut(piece);
+            let entries = split_tuple(short.unwrap_or(name), machine.width());
+            match entries.and_then(|entries| machine.find(&entries)) {
+                Ok(state) if machine.width() > 0 || short.unwrap_or(name) == "*" => {
+                    found.push(self.class((piece, state)))
+                }
+                Err(error) if error.kind() != ErrorKind::UnknownName => return Err(error),
+                _ => {}
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    pub(super) fn class_named(&mut self, name: &str) -> Result<u32> {
+        let found = self.candidates(name)?;
+        let exact = found.iter().find(|&&class| same_name(&self.name(class), name));
+        match (exact, &found[..]) {
+            (Some(&class), _) | (None, &[class]) => Ok(class),
+            (None, []) => {
+                let known = self.states(MOST_COMPARED).unwrap_or_default();
+                Err(unknown_name("state", name, known.into_iter().map(|class| self.name(class))))
+            }
+            (None, _) => {
+                let names: Vec<String> = found
+                    .iter()
+                    .take(8)
+                    .map(|&class| format!("\"{}\"", self.name(class)))
+                    .collect();
+                let message =
+                    format!("several states are called \"{name}\"; write {}", names.join(" or "));
+                Err(Error::new(ErrorKind::UnknownName, message))
+            }
+        }
+    }
+
+    pub(super) fn class_name(&self, class: u32) -> String {
+        let (piece, state) = self.classes[class as usize][0];
+        let name = self.machine(piece).name(state);
+        let uses = self.uses.get(&name).copied().unwrap_or(0);
+        let shared = if self.is_listed(piece) { uses > 1 } else { uses > 0 || self.unlisted > 1 };
+        // A name such as `seat.1`, from a composite further in, must not pass for one made here.
+        let titled = name.match_indices('.').any(|(dot, _)| self.title_set.contains(&name[..dot]));
+        let title = &self.titles[piece as usize];
+        if shared || titled { format!("{title}.{name}") } else { name }
+    }
+}
