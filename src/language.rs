@@ -144,10 +144,3 @@ pub use markov_types::{
     ProductOf, SequentialInterface, SumOf, Summand, Times, Transition, Weighted, Zero, checks, par,
     seq,
 };
-
-pub(crate) mod prelude {
-    pub use super::{
-        Alphabet, Automaton, Component, Eps, Finite, Hooks, Markov, One, Plus, Positive, Times,
-        Weighted, Zero, alphabet, automaton, expr, hooks, par, ratio, seq,
-    };
-}

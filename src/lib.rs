@@ -42,6 +42,9 @@
 //! The feature `draw` adds pictures and reports, and `cli` adds a command line for any model. Both
 //! are on by default. The README says how to make `cargo test` fast, and lists the manual's pages.
 //!
+//! The traits here are for bounds. Only this crate and its macros implement them, and their hidden
+//! items may change in any release.
+//!
 //! The algebra is that of de Francesco Albasini, Sabadini and Walters, *The compositional
 //! construction of Markov processes II* (arXiv:1005.0949).
 
@@ -67,11 +70,12 @@ pub use markov_engine::term::State;
 
 /// What most models need: `use markov_algebra::prelude::*;`.
 pub mod prelude {
-    pub use crate::language::prelude::*;
+    #[doc(no_inline)]
     pub use crate::{
-        Chain, Condition, Engine, Estimate, Exact, Filter, Options, Query, Verdict, Weight, always,
-        at_step, filter, long_run, next_step, reach, reach_within, reward, steps_until, until,
-        weak_until,
+        Alphabet, Automaton, Chain, Component, Condition, Engine, Eps, Estimate, Exact, Filter,
+        Finite, Hooks, Markov, One, Options, Plus, Positive, Query, Times, Verdict, Weight,
+        Weighted, Zero, alphabet, always, at_step, automaton, expr, filter, hooks, long_run,
+        next_step, par, ratio, reach, reach_within, reward, seq, steps_until, until, weak_until,
     };
 }
 
