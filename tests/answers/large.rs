@@ -11,7 +11,7 @@ const HUGE: u64 = 1_000_000_000_000_000_000;
 
 /// Levels of `width` states. A move goes up or down a level, with these weights, to random states
 /// there: the level alone is a simple walk, but elimination fills in.
-fn layered(levels: usize, width: usize, up: i32, down: i32) -> Model {
+pub fn layered(levels: usize, width: usize, up: i32, down: i32) -> Model {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let row = |state: usize| {
         let level = state / width;

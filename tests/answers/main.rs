@@ -5,5 +5,6 @@ mod conformance;
 mod large;
 mod model;
 mod oracle;
+mod stiff;
 mod syntax;
 mod usage;

@@ -149,3 +149,19 @@ fn long_work_reports_progress_and_can_be_cancelled() {
     let error = coin().with_options(&options).series(at_step(1_000_000, "heads")).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Cancelled);
 }
+
+#[test]
+fn an_exact_verdict_is_never_too_close_to_call() {
+    let query = |sign: &str| format!(r#"P{sign}0.3 [ F "a" ] // 0.1 + 0.2"#);
+    for chain in Model::parse("1:0.1 2:0.2 3:0.7;;;").label("a", [1, 2]).chains() {
+        for (sign, holds) in [("<", false), ("<=", true), (">=", true), (">", false)] {
+            assert_eq!(chain.exact_verdict(query(sign)).unwrap(), holds, "{sign}");
+        }
+        assert!(chain.exact_verdict(r#"filter(exists, P>0.3 [ F "a" ])"#).unwrap());
+        assert_eq!(chain.exact_verdict(reach("a")).unwrap_err().kind(), ErrorKind::Query);
+        // With no room for fractions it fails, where `verdict` leaves the question open.
+        let chain = chain.with_options(&Options::new().max_memory(250));
+        assert_eq!(chain.verdict(query("<=")).unwrap(), Verdict::TooClose);
+        assert_eq!(chain.exact_verdict(query("<=")).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}

@@ -212,7 +212,7 @@ impl Interval {
         }
         let place = state.map(|state| format!(" in the state {}", chain.space().name(state)));
         let place = place.unwrap_or_default();
-        let message = if lower > 1e300 || upper < -1e300 {
+        let message = if self.overflows() {
             format!("the value{place} is finite, but too large for a float; use `exact`")
         } else {
             format!(

@@ -304,7 +304,9 @@ impl Checker<'_> {
             }
             Ok(best.iter().all(|bounds| bounds.is_answer(precision)))
         })?;
+        // No fraction would bring such a value within the range of floats.
         if !settled
+            && !best.iter().any(|bounds| bounds.overflows())
             && let Some(exact) = work.attempt(CHEAP, || solve(&Fractions(work), task, selection))?
         {
             best = exact.iter().map(Interval::around).collect();

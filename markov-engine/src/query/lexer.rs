@@ -39,7 +39,7 @@ impl Token<'_> {
 pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
     const LONG_SIGNS: [&str; 5] = ["<=>", "<=", ">=", "=>", "!="];
     let mut tokens = Vec::new();
-    let mut rest = text.trim_start();
+    let mut rest = skip_space(text);
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
         let (kind, length) = match first {
@@ -58,10 +58,18 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
             }
         };
         tokens.push(Token { kind, text: &rest[..length], start });
-        rest = rest[length..].trim_start();
+        rest = skip_space(&rest[length..]);
     }
     tokens.push(Token { kind: Kind::End, text: "", start: text.trim_end().len() });
     Ok(tokens)
+}
+
+/// What follows any space and `//` comments.
+fn skip_space(mut text: &str) -> &str {
+    while let Some(comment) = text.trim_start().strip_prefix("//") {
+        text = comment.split_once('\n').map_or("", |(_, rest)| rest);
+    }
+    text.trim_start()
 }
 
 fn quoted_length(text: &str) -> Option<usize> {

@@ -1,9 +1,10 @@
 //! Unbounded values: x = Px + b on the open states.
 //!
 //! With a matrix the components are solved one by one, each after those that it leads to: a single
-//! state directly, a larger one by elimination or iteration. Without one, all is iterated at once.
+//! state directly, a larger one by a contest of methods. Without one, all is iterated at once.
 
 use super::certificate::Equations;
+use super::local::{Leaving, Local};
 use super::vector::{Near, Vector};
 use super::wide::Wide;
 use super::{Bounded, Finish, Floats, Interval, first_products, opening};
@@ -14,9 +15,6 @@ use crate::base::Result;
 use crate::base::number::ROUNDOFF;
 use crate::chain::{Direction, Matrix, StateSet};
 use std::cell::Cell;
-
-/// A loop is divided out in plain floats only if its state is left with at least this chance.
-const SAFE_DIVISOR: f64 = 1e-20;
 
 impl Floats<'_> {
     pub(super) fn until_absorbed(
@@ -70,16 +68,16 @@ impl Floats<'_> {
                 states.sort_unstable();
                 let size: usize = states.iter().map(|&state| matrix.span(state).len() + 1).sum();
                 let allowances = opening(Some(matrix), &states, sparse_cost(size as u64));
-                let found = self.contest(
-                    states.len(),
-                    allowances,
-                    [&|| self.eliminate_component(matrix, &states, &x), &|| {
-                        iterated.set(iterated.get() + 1.0);
-                        let share =
-                            if states.len() as u64 == total { 1.0 } else { 4.0 * iterated.get() };
-                        self.iterate_component(matrix, &states, &x, self.precision / share)
-                    }],
-                )?;
+                let eliminate = || self.eliminate_component(matrix, &states, &x);
+                let iterate = || {
+                    iterated.set(iterated.get() + 1.0);
+                    let share =
+                        if states.len() as u64 == total { 1.0 } else { 4.0 * iterated.get() };
+                    self.iterate_component(matrix, &states, &x, self.precision / share)
+                };
+                let renew = || self.renew_component(matrix, &states, &x);
+                let found =
+                    self.contest(states.len(), allowances, &[&eliminate, &iterate, &renew])?;
                 states.iter().zip(found).for_each(|(&state, value)| x[state as usize] = value);
                 Ok(())
             },
@@ -110,7 +108,6 @@ impl Floats<'_> {
         Ok((bounds.collect(), self.finish(system.error)))
     }
 
-    /// Iterates on a copy of the component, in which heavy loops are divided out.
     fn iterate_component(
         &self,
         matrix: &Matrix,
@@ -118,38 +115,34 @@ impl Floats<'_> {
         x: &[Interval],
         precision: f64,
     ) -> Bounded {
-        let entries: usize = states.iter().map(|&state| matrix.span(state).len()).sum();
-        self.work.spend(30.0 * entries as f64)?;
-        let (mut columns, mut values) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        let (mut starts, mut source, mut error) = (vec![0], Vec::new(), matrix.entry_error());
+        let (local, open) = (self.local(matrix, states)?, &everything(states.len()));
+        let source = &Near::between(&self.sources(matrix, states, &local, |_, s| x[s as usize]));
+        let (operator, direction) = (&local.matrix, Direction::Backward);
+        self.iterate(&Equations { operator, direction, open, source }, open, precision)
+    }
+
+    fn renew_component(&self, matrix: &Matrix, states: &[u32], x: &[Interval]) -> Bounded {
+        let local = self.local(matrix, states)?;
+        let exits = self.sources(matrix, states, &local, |out, _| Interval::point(out.into()));
+        let source = self.sources(matrix, states, &local, |_, state| x[state as usize]);
+        self.renewed_values(&local.matrix, source, &exits)
+    }
+
+    /// What a visit to each state gathers: its own `value`, and that of where it may lead out to.
+    /// `value` is told whether a state is outside.
+    fn sources(
+        &self,
+        matrix: &Matrix,
+        states: &[u32],
+        local: &Local,
+        value: impl Fn(bool, u32) -> Interval,
+    ) -> Vec<Interval> {
         let part = self.part(states);
-        for &state in states {
-            let (targets, weights) = matrix.row(state);
-            let mut value = gather(matrix, state, x, |target| part.place(target).is_none()).0;
-            let heavy = targets.binary_search(&state).is_ok_and(|own| weights[own] > 0.5);
-            let divisor = heavy.then(|| without_loop(matrix, state)).flatten();
-            let (left_out, sum) = divisor.map_or((None, 1.0), |(sum, _)| (Some(state), sum));
-            if let Some((sum, of_sum)) = divisor {
-                value = divided(value, sum, of_sum);
-                error = error.max(matrix.entry_error() + of_sum);
-            }
-            for (&target, weight) in targets.iter().zip(weights) {
-                if let Some(place) = part.place(target).filter(|_| Some(target) != left_out) {
-                    columns.push(place);
-                    values.push(weight / sum);
-                }
-            }
-            starts.push(columns.len());
-            source.push(value);
-        }
-        let (operator, open) =
-            (&Matrix::new(starts, columns, values, error), &everything(states.len()));
-        let source = &Near::between(&source);
-        self.iterate(
-            &Equations { operator, direction: Direction::Backward, open, source },
-            open,
-            precision,
-        )
+        let source = |(place, &state)| {
+            let outside = |target| part.place(target).is_none();
+            local.per_visit(place, gather(matrix, state, |s| value(s != state, s), outside).0)
+        };
+        states.iter().enumerate().map(source).collect()
     }
 }
 
@@ -159,13 +152,13 @@ impl Floats<'_> {
 fn gather(
     matrix: &Matrix,
     state: u32,
-    x: &[Interval],
+    x: impl Fn(u32) -> Interval,
     counted: impl Fn(u32) -> bool,
 ) -> (Interval, bool) {
-    let ((targets, weights), mut sum) = (matrix.row(state), x[state as usize]);
+    let ((targets, weights), mut sum) = (matrix.row(state), x(state));
     let (mut largest, mut underflowed) = (0.0_f64, false);
     for (&target, &weight) in targets.iter().zip(weights).filter(|&(&target, _)| counted(target)) {
-        let Interval { lower, upper } = x[target as usize];
+        let Interval { lower, upper } = x(target);
         sum = Interval { lower: sum.lower + weight * lower, upper: sum.upper + weight * upper };
         largest = if upper > largest { upper } else { largest };
         underflowed |= weight < f64::MIN_POSITIVE;
@@ -181,24 +174,13 @@ fn gather(
     (sum.widened(matrix.entry_error() + (terms + 1.0) * ROUNDOFF, absolute), underflowed)
 }
 
-/// The chance to leave a state, and the relative error of dividing by it, if that is safe.
-fn without_loop(matrix: &Matrix, state: u32) -> Option<(f64, f64)> {
-    let (targets, weights) = matrix.row(state);
-    let sum: f64 = targets.iter().zip(weights).filter(|&(&t, _)| t != state).map(|(_, w)| w).sum();
-    let safe = sum >= SAFE_DIVISOR && weights.iter().all(|&weight| weight >= f64::MIN_POSITIVE);
-    safe.then(|| (sum, matrix.entry_error() + (targets.len() + 1) as f64 * ROUNDOFF))
-}
-
-fn divided(value: Interval, divisor: f64, error: f64) -> Interval {
-    Interval { lower: value.lower / divisor, upper: value.upper / divisor }.widened(error, 0.0)
-}
-
 /// The value of a state that is a component by itself, if plain floats are enough.
 #[inline]
 fn alone(matrix: &Matrix, state: u32, x: &[Interval]) -> Option<Interval> {
-    let (value, underflowed) = gather(matrix, state, x, |target| target != state);
+    let (value, underflowed) =
+        gather(matrix, state, |state| x[state as usize], |target| target != state);
     if !matrix.row(state).0.contains(&state) {
         return (!underflowed).then_some(value);
     }
-    without_loop(matrix, state).map(|(sum, error)| divided(value, sum, error))
+    Leaving::new(matrix, state).map(|leaving| leaving.over_a_stay(value))
 }

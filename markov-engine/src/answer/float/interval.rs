@@ -81,9 +81,13 @@ impl Interval {
         Self { lower: down(self.lower), upper: 0.0 - down(-self.upper) }
     }
 
-    /// The reciprocal of a positive value.
-    pub(super) fn inverse(self) -> Self {
-        Self { lower: self.upper.recip().next_down().max(0.0), upper: self.lower.recip().next_up() }
+    /// Each of some positive values over their sum.
+    pub(super) fn shares(values: impl Iterator<Item = Self>) -> Vec<Self> {
+        let values: Vec<Self> = values.collect();
+        let Self { lower, upper } = values.iter().copied().fold(Self::ZERO, Self::sum);
+        let inverse =
+            Self { lower: upper.recip().next_down().max(0.0), upper: lower.recip().next_up() };
+        values.into_iter().map(|value| value.product(inverse)).collect()
     }
 
     /// Keeps what is also in `other`, which bounds the same value.
@@ -109,6 +113,13 @@ impl Interval {
         self.lower == self.upper
             || self.is_within(precision)
             || self.upper.max(-self.lower) <= NEGLIGIBLE
+    }
+
+    /// Whether the value is finite, but beyond the largest float.
+    pub(in crate::answer) fn overflows(self) -> bool {
+        self.lower != self.upper
+            && (self.lower > 1e308 && self.upper.is_infinite()
+                || self.upper < -1e308 && self.lower.is_infinite())
     }
 
     /// Whether it is left open if the value is exactly 0, or exactly 1.

@@ -21,7 +21,7 @@ impl Floats<'_> {
         &self,
         states: &[u32],
         len: usize,
-        methods: [&dyn Fn() -> Bounded; 2],
+        methods: &[&dyn Fn() -> Bounded],
     ) -> Result<Vec<Interval>> {
         let operator = self.work.chain.operator();
         self.contest(len, opening(operator.matrix(), states, product_cost(operator)), methods)
@@ -32,14 +32,21 @@ impl Floats<'_> {
         if class.len() == 1 {
             return Ok(vec![Interval::point(1.0)]);
         }
-        let methods: [&dyn Fn() -> Bounded; 2] =
-            [&|| self.eliminated_shares(class), &|| self.iterated_shares(class)];
-        self.contest_on(class, class.len(), methods)
+        self.contest_on(
+            class,
+            class.len(),
+            &[&|| self.eliminated_shares(class), &|| self.iterated_shares(class), &|| {
+                self.renewed_shares(class)
+            }],
+        )
     }
 
     /// The long-run mean of `x` in a class.
     pub(super) fn mean(&self, class: &[u32], x: &[Interval]) -> Result<Interval> {
         let weighted = |(shares, finish): (Vec<Interval>, Finish)| {
+            if shares.is_empty() {
+                return (shares, finish);
+            }
             let terms = class.iter().zip(shares).map(|(&s, share)| x[s as usize].product(share));
             (vec![terms.fold(Interval::ZERO, Interval::sum)], finish)
         };
@@ -52,11 +59,9 @@ impl Floats<'_> {
             found[0].narrow(mean);
             Ok((found, finish))
         };
-        Ok(self.contest_on(
-            class,
-            1,
-            [&|| self.eliminated_shares(class).map(weighted), &iterate],
-        )?[0])
+        let eliminate = || self.eliminated_shares(class).map(weighted);
+        let renew = || self.renewed_shares(class).map(weighted);
+        Ok(self.contest_on(class, 1, &[&eliminate, &iterate, &renew])?[0])
     }
 
     fn eliminated_shares(&self, class: &[u32]) -> Bounded {
@@ -82,9 +87,7 @@ impl Floats<'_> {
         let anchor = set_of(self.len(), anchor);
         open.difference_with(&anchor);
         let (visits, finish) = self.iterated_visits(&open, &Near::indicator(&anchor))?;
-        let visits = class.iter().map(|&state| visits[state as usize]);
-        let inverse = visits.clone().fold(Interval::ZERO, Interval::sum).inverse();
-        Ok((visits.map(|visits| visits.product(inverse)).collect(), finish))
+        Ok((Interval::shares(class.iter().map(|&state| visits[state as usize])), finish))
     }
 
     fn iterated_visits(&self, open: &StateSet, source: &Near) -> Bounded {
@@ -196,6 +199,6 @@ impl Floats<'_> {
                 finish,
             ))
         };
-        self.contest_on(transient, entries.len(), [&eliminate, &iterate])
+        self.contest_on(transient, entries.len(), &[&eliminate, &iterate])
     }
 }

@@ -6,7 +6,9 @@ mod certificate;
 mod elimination;
 mod interval;
 mod krylov;
+mod local;
 mod long_run;
+mod renewal;
 mod settling;
 mod squaring;
 mod steps;
@@ -67,25 +69,26 @@ impl<'a> Floats<'a> {
         Ok(self.take_steps(Direction::Forward, start.into_near(), steps, open)?.into_bounds())
     }
 
-    /// Bounds on `len` values, by elimination or by iteration. Neither's cost is known beforehand,
-    /// so they take turns with growing allowances, and the loser wastes a bounded share.
+    /// Bounds on `len` values, by elimination, by iteration or by renewal. No method's cost is known
+    /// beforehand, so they take turns with growing allowances, and the losers waste a bounded share.
     fn contest(
         &self,
         len: usize,
-        mut allowances: [f64; 2],
-        methods: [&dyn Fn() -> Bounded; 2],
+        mut allowances: [f64; 3],
+        methods: &[&dyn Fn() -> Bounded],
     ) -> Result<Vec<Interval>> {
-        let (mut best, mut running) = (vec![Interval::UNKNOWN; len], [true; 2]);
+        let (mut best, mut running) = (vec![Interval::UNKNOWN; len], vec![true; methods.len()]);
         let mut eliminated = false;
-        while running != [false; 2] {
-            for turn in [0, 1] {
-                if !running[turn] {
+        while running.contains(&true) {
+            for (turn, method) in methods.iter().enumerate() {
+                if !std::mem::take(&mut running[turn]) {
                     continue;
                 }
-                let (half, alone) = (self.work.left() / 2.0, !running[1 - turn] && !eliminated);
+                let (half, alone) =
+                    (self.work.left() / 2.0, !running.contains(&true) && !eliminated);
                 let allowance = if alone { f64::INFINITY } else { allowances[turn].min(half) };
-                let (found, finish) = (self.work.attempt(allowance, methods[turn])?)
-                    .unwrap_or((Vec::new(), Finish::Spent));
+                let (found, finish) =
+                    (self.work.attempt(allowance, method)?).unwrap_or((Vec::new(), Finish::Spent));
                 best.iter_mut().zip(found).for_each(|(best, found)| best.narrow(found));
                 if finish == Finish::Tight {
                     return Ok(best);
@@ -93,7 +96,8 @@ impl<'a> Floats<'a> {
                 running[turn] = finish == Finish::Spent && allowance < half && !eliminated;
                 eliminated |= turn == 0 && finish == Finish::Loose;
             }
-            allowances = [allowances[1].max(8.0 * allowances[0]), 8.0 * allowances[1]];
+            allowances = allowances.map(|allowance| 4.0 * allowance);
+            allowances[0] = allowances[0].max(allowances[1] / 2.0);
         }
         Ok(best)
     }
@@ -101,13 +105,14 @@ impl<'a> Floats<'a> {
 
 /// The first allowances in a contest on `states`. Elimination gets enough for a small system, or a
 /// sparse one that stays sparse.
-fn opening(matrix: Option<&Matrix>, states: &[u32], product: f64) -> [f64; 2] {
+fn opening(matrix: Option<&Matrix>, states: &[u32], product: f64) -> [f64; 3] {
     let len = states.len() as f64;
     let entries = matrix.map_or(f64::INFINITY, |matrix| {
         states.iter().map(|&state| matrix.span(state).len()).sum::<usize>() as f64
     });
     let sparse = if entries <= 16.0 * len { 1000.0 * (entries + len) } else { 0.0 };
-    [1e8 + sparse, first_products(len) * product]
+    let iteration = first_products(len) * product;
+    [1e8 + sparse, iteration, 8.0 * iteration]
 }
 
 /// How many products iteration may take on `len` states before something else is tried.

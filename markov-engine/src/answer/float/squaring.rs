@@ -1,14 +1,15 @@
-//! Very many steps on a small chain, by squaring its matrix.
+//! Very many steps among few states, by squaring its matrix.
 //!
 //! Each squaring doubles the relative error, so k steps lose as many digits as k has. Pairs of
 //! floats (Dekker, 1971) carry 31 digits, which leaves enough for any k below 2^64.
 
 use super::vector::Near;
 use crate::answer::domain::Steps;
+use crate::answer::graph::{closure, members};
 use crate::answer::work::{EXACT_ENTRY, Work};
 use crate::base::number::{self, ROUNDOFF};
 use crate::base::{Rational, Result};
-use crate::chain::Direction;
+use crate::chain::{Direction, StateSet};
 use rayon::prelude::*;
 
 const MOST_STATES: usize = 2048;
@@ -64,6 +65,12 @@ fn add_row(left: &Pairs, row: usize, right: &Pairs, high: &mut [f64], low: &mut 
     }
 }
 
+/// The states whose values those that are `needed` take theirs from.
+pub(super) fn sources(work: &Work<'_>, open: &StateSet, needed: &StateSet) -> Result<StateSet> {
+    let moving = closure(work, Direction::Forward, &(needed & open), open)?;
+    Ok(&moving | &work.chain.operator().neighbours(Direction::Forward, &moving))
+}
+
 /// The work for `count` steps on `len` states; infinite if there are too many states.
 pub(super) fn cost(len: usize, count: u64) -> f64 {
     let (size, squarings) = (len as f64, f64::from(count.max(1).ilog2() + 1));
@@ -71,23 +78,27 @@ pub(super) fn cost(len: usize, count: u64) -> f64 {
     if len > MOST_STATES { f64::INFINITY } else { cost }
 }
 
+/// The steps in `states`, which hold the successors of their open members. Others keep their values.
 pub(super) fn power(
     work: &Work<'_>,
     direction: Direction,
     x: &Near,
     steps: Steps<'_>,
+    states: &StateSet,
 ) -> Result<Near> {
-    let len = x.values.len();
+    let states: Vec<u32> = members(states).collect();
+    let len = states.len();
     work.chain.options().afford("squaring the matrix", 32.0 * (len * len) as f64)?;
     let (mut matrix, mut rows) = (Pairs::zero(len, len), work.chain.space().rows());
-    for from in 0..len {
+    for (from, &state) in states.iter().enumerate() {
         let row =
-            if steps.open[from] { rows(from as u32)? } else { vec![(from as u32, Rational::ONE)] };
+            if steps.open[state as usize] { rows(state)? } else { vec![(state, Rational::ONE)] };
         work.spend(EXACT_ENTRY * row.len() as f64)?;
         for (to, probability) in row {
+            let to = states.partition_point(|&state| state < to);
             let place = match direction {
-                Direction::Backward => from * len + to as usize,
-                Direction::Forward => to as usize * len + from,
+                Direction::Backward => from * len + to,
+                Direction::Forward => to * len + from,
             };
             let high = number::nearest(&probability);
             let low = probability - Rational::try_from(high).unwrap_or_default();
@@ -96,7 +107,7 @@ pub(super) fn power(
     }
     // After i squarings `block` is the sum over 2^i steps.
     let (zero, mut block) = (Pairs::zero(len, 1), Pairs::zero(len, 1));
-    block.high.clone_from(&x.values);
+    block.high = states.iter().map(|&state| x.values[state as usize]).collect();
     let mut result = if steps.summed { zero.clone() } else { block.clone() };
     let bits = u64::BITS - steps.count.leading_zeros();
     for bit in 0..bits {
@@ -113,8 +124,10 @@ pub(super) fn power(
     let (count, size) = (steps.count as f64, len as f64);
     let underflow = 64.0 * count * size.powi(3) * f64::MIN_POSITIVE * x.largest().max(1.0);
     let gathered = if direction == Direction::Forward { size } else { 1.0 };
+    let mut values = x.values.clone();
+    states.iter().zip(result.high).for_each(|(&state, value)| values[state as usize] = value);
     Ok(Near {
-        values: result.high,
+        values,
         relative: x.relative + 4.0 * count * (size + 2.0) * PAIR_ROUNDOFF + ROUNDOFF,
         absolute: (gathered * x.absolute + underflow)
             * if steps.summed { count.max(1.0) } else { 1.0 },

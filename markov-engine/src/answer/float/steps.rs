@@ -4,7 +4,7 @@
 use super::vector::{Near, Vector, sweep};
 use super::{Floats, Interval, squaring};
 use crate::answer::domain::Steps;
-use crate::answer::graph::complement;
+use crate::answer::graph::{complement, everything};
 use crate::answer::work::{Work, product_cost};
 use crate::base::Result;
 use crate::base::number::ROUNDOFF;
@@ -107,12 +107,14 @@ impl Floats<'_> {
         let drift = steps.count as f64 * operator.rounding(direction).relative;
         let cost = steps.count as f64 * product_cost(operator);
         let stepping = if drift > 1.4 * self.precision { f64::INFINITY } else { cost };
-        let squaring = squaring::cost(self.len(), steps.count);
+        let many = direction == Direction::Backward && steps.count > FEW_STEPS;
+        let states = match many && stepping > LITTLE_WORK && !steps.open.is_disjoint(needed) {
+            true => &squaring::sources(work, steps.open, needed)? | needed,
+            false => everything(self.len()),
+        };
+        let squaring = squaring::cost(states.count_ones(..), steps.count);
         let mut best = None;
-        if direction == Direction::Backward
-            && steps.count > FEW_STEPS
-            && stepping.min(squaring) > LITTLE_WORK
-        {
+        if many && stepping.min(squaring) > LITTLE_WORK {
             let allowance = stepping.min(squaring).min(work.left()) / 4.0;
             best = work.attempt(allowance, || self.settle(&x, steps, needed))?;
             let tight = |best: &mut Vec<Interval>| {
@@ -127,7 +129,7 @@ impl Floats<'_> {
         let worth_taking =
             stepping.is_finite() || steps.count <= FEW_STEPS || cost <= 100.0 * LITTLE_WORK;
         let found = if squaring < stepping && squaring <= work.left() {
-            work.attempt(f64::INFINITY, || squaring::power(work, direction, &x, steps))?
+            work.attempt(f64::INFINITY, || squaring::power(work, direction, &x, steps, &states))?
         } else if cost <= work.left() && worth_taking {
             self.content.set(self.content.get() || squaring < 100.0 * LITTLE_WORK);
             let mut stepper =

@@ -2,7 +2,7 @@
 //! Each operation is as exact as one on ordinary floats.
 
 use super::Interval;
-use crate::answer::linear::Field;
+use crate::answer::linear::{Field, Plain};
 use crate::base::{Rational, number};
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
@@ -52,10 +52,15 @@ impl Wide {
         Self::scaled(mantissa, exponent)
     }
 
+    /// Exact unless it underflows or overflows.
+    fn float(self) -> f64 {
+        let factor = if self.exponent > 0 { BASE } else { 1.0 / BASE };
+        (0..self.exponent.abs().min(6)).fold(self.mantissa, |value, _| value * factor)
+    }
+
     /// The bounds on a value that was computed as this one, with this relative error.
     pub(super) fn bounds(self, relative: f64) -> Interval {
-        let factor = if self.exponent > 0 { BASE } else { 1.0 / BASE };
-        let value = (0..self.exponent.abs().min(6)).fold(self.mantissa, |value, _| value * factor);
+        let value = self.float();
         let underflow = value < f64::MIN_POSITIVE && self.mantissa > 0.0;
         Interval::point(value).widened(relative, if underflow { f64::MIN_POSITIVE } else { 0.0 })
     }
@@ -63,6 +68,12 @@ impl Wide {
 
 impl Field for Wide {
     const ZERO: Self = Self { mantissa: 0.0, exponent: i64::MIN / 4 };
+    const PLAIN: Option<Plain<Self>> = Some(Plain {
+        to_float: |wide| {
+            Some(wide.float()).filter(|float| float.is_normal() || wide.mantissa == 0.0)
+        },
+        from_float: Self::new,
+    });
 
     #[inline]
     fn add(self, other: Self) -> Self {

@@ -4,18 +4,26 @@
 //! left out. With s(i) the sum of all these, the equations are s(i) x(i) = c(i) + Σ a(i, j) x(j).
 //! Eliminating a state keeps that form, and s is summed afresh, so nothing is ever subtracted.
 
+mod dense;
 mod ordering;
+
+pub(super) use dense::Plain;
 
 use super::work::Work;
 use crate::base::Result;
+use dense::Dense;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// The cost of one multiplication and addition.
 const UPDATE: f64 = 15.0;
 
+/// The same in a dense row of plain floats.
+const PLAIN_UPDATE: f64 = 2.0;
+
 pub(super) trait Field: Copy {
     const ZERO: Self;
+    const PLAIN: Option<Plain<Self>> = None;
     fn add(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
     fn inverse(self) -> Option<Self>;
@@ -85,7 +93,8 @@ pub(super) struct Factors<T> {
 impl<T: Field> Factors<T> {
     /// `None` if some s is zero, which among real numbers means that a state has no way out.
     pub(super) fn new(work: &Work<'_>, weights: &Rows<T>, exits: &[T]) -> Result<Option<Self>> {
-        let (len, order) = (weights.len(), ordering::sparse_first(work, weights)?);
+        let (len, (order, sparse)) = (weights.len(), ordering::sparse_first(work, weights)?);
+        let mut dense = Dense::new(sparse, len);
         let mut places = vec![0; len];
         order.iter().enumerate().for_each(|(place, &state)| places[state as usize] = place as u32);
         let (mut shares, mut onward) = (Rows::default(), Rows::<T>::default());
@@ -100,10 +109,19 @@ impl<T: Field> Factors<T> {
             row.own = place as u32;
             weights.row(state as usize).for_each(|(to, &weight)| row.add(places[to], weight));
             let (mut leak, mut updates) = (exits[state as usize], 10);
-            while let Some(Reverse(pivot)) = row.earlier.pop() {
-                let share = row.take(pivot).mul(inverses[pivot as usize]);
+            let mut used = |pivot: u32, share: T| {
                 shares.push(pivot, share);
                 leak = leak.add(share.mul(leaks[pivot as usize]));
+            };
+            let mut faster = dense.as_ref();
+            while let Some(&Reverse(pivot)) = row.earlier.peek() {
+                if let Some(dense) = faster.take_if(|dense| pivot >= dense.first) {
+                    work.spend(PLAIN_UPDATE * dense.reduce(&mut row, &inverses, &mut used) as f64)?;
+                    continue;
+                }
+                row.earlier.pop();
+                let share = row.take(pivot).mul(inverses[pivot as usize]);
+                used(pivot, share);
                 onward.row(pivot as usize).for_each(|(to, &w)| row.add(to as u32, share.mul(w)));
                 updates += 4 + onward.columns(pivot as usize).len();
             }
@@ -115,6 +133,9 @@ impl<T: Field> Factors<T> {
             let Some(inverse) = sum(onward.values(place)).add(leak).inverse() else {
                 return Ok(None);
             };
+            if let Some(dense) = dense.as_mut().filter(|_| place >= sparse) {
+                dense.push(onward.row(place));
+            }
             inverses.push(inverse);
             leaks.push(leak);
             work.at("eliminating", place as u64, Some(len as u64));

@@ -4,7 +4,7 @@
 //! Any order gives the right answer, so the counts may be rough. A long list of neighbours is
 //! tidied only when it has doubled, and a state with very many costs no more than the others.
 
-use super::{Rows, UPDATE, afford};
+use super::{Field, PLAIN_UPDATE, Rows, UPDATE, afford};
 use crate::answer::work::Work;
 use crate::base::Result;
 use smallvec::SmallVec;
@@ -70,12 +70,18 @@ impl Graph {
     }
 }
 
-/// The order. It fails early if eliminating in that order would be over the budget.
-pub(super) fn sparse_first<T>(work: &Work<'_>, weights: &Rows<T>) -> Result<Vec<u32>> {
+/// The order, and how many states come before the rest is dense. It fails early if eliminating in
+/// that order would be over the budget.
+pub(super) fn sparse_first<T: Field>(
+    work: &Work<'_>,
+    weights: &Rows<T>,
+) -> Result<(Vec<u32>, usize)> {
     let len = weights.len();
     if len <= SMALL {
-        return Ok((0..len as u32).collect());
+        return Ok(((0..len as u32).collect(), len));
     }
+    let dense =
+        |states: f64| states.powi(3) / 3.0 * if T::PLAIN.is_some() { PLAIN_UPDATE } else { UPDATE };
     let mut graph = Graph {
         sides: [(); 2].map(|()| vec![Neighbours::default(); len]),
         gone: vec![false; len],
@@ -108,14 +114,16 @@ pub(super) fn sparse_first<T>(work: &Work<'_>, weights: &Rows<T>) -> Result<Vec<
         (0..2).for_each(|side| graph.tidy(side, state));
         let (pairs, rest) = (graph.pairs(state) as f64, (len - order.len()) as f64);
         if 2.0 * pairs >= rest * rest {
-            work.require(UPDATE * (updates + rest.powi(3) / 3.0))?;
+            work.require(UPDATE * updates + dense(rest))?;
+            afford(work, (rest * rest) as usize)?;
+            let sparse = order.len();
             order.extend((0..len as u32).filter(|&state| !graph.gone[state as usize]));
-            break;
+            return Ok((order, sparse));
         }
         updates += pairs;
         work.at("ordering states", order.len() as u64, Some(len as u64));
         work.spend(300.0 + UPDATE * pairs)?;
-        work.require(UPDATE * (updates + pairs * pairs.sqrt() / 3.0))?;
+        work.require(UPDATE * updates + dense(pairs.sqrt()))?;
         afford(work, graph.entries / 2)?;
         order.push(state);
         for neighbour in graph.eliminate(state).into_iter().flatten() {
@@ -126,5 +134,5 @@ pub(super) fn sparse_first<T>(work: &Work<'_>, weights: &Rows<T>) -> Result<Vec<
             }
         }
     }
-    Ok(order)
+    Ok((order, len))
 }

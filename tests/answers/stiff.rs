@@ -1,0 +1,108 @@
+//! Stiff chains that are too large or too dense for plain elimination, with known values.
+
+use crate::large::layered;
+use crate::model::{Model, assert_contains, q, whole};
+use markov_algebra::prelude::*;
+use num_rational::BigRational;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Too little memory to eliminate a thousand tangled states, or to list them as fractions.
+fn cramped(model: &Model) -> Chain {
+    let options = Options::new().max_memory(200_000).budget(2_000_000_000);
+    model.chain(Engine::Explicit).with_options(&options)
+}
+
+/// Tangled groups of `width` states in a row, each tied to the next by one edge of weight `tie`.
+/// Every edge goes both ways, so a state's long-run share is in proportion to its weight.
+fn groups(count: usize, width: usize, tie: &str) -> Model {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
+    let mut rows = vec![Vec::new(); count * width];
+    for from in 0..count * width {
+        let (first, scale) = (from / width * width, 1 + from / width);
+        let places = [from + 1, random.random_range(0..width), random.random_range(0..width)];
+        let edges = places.map(|to| (first + to % width, whole(scale * random.random_range(1..9))));
+        let tie = (from == first && from > 0).then(|| (from - 1, q(tie)));
+        for (to, weight) in edges.into_iter().chain(tie) {
+            rows[from].push((to, weight.clone()));
+            rows[to].push((from, weight));
+        }
+    }
+    Model::new(rows).label("first", 0..width)
+}
+
+fn weight(rows: &[Vec<(usize, BigRational)>]) -> BigRational {
+    rows.iter().flatten().map(|(_, weight)| weight).sum()
+}
+
+#[test]
+fn a_large_class_that_is_nearly_split() {
+    for (count, tie) in [(2, "1e-9"), (3, "1e-30")] {
+        let mut model = groups(count, 600, tie);
+        model.rows[7].push((7, whole(100_000)));
+        let (chain, all) = (cramped(&model), weight(&model.rows));
+        let share = weight(&model.rows[..600]) / &all;
+        assert_contains(&chain.check(long_run("first")).unwrap(), &share, &tie);
+        let shares = chain.long_run_distribution().unwrap();
+        for state in [0, 7, 1199] {
+            let share = weight(&model.rows[state..=state]) / &all;
+            assert_contains(shares.get(&state.to_string()).unwrap(), &share, &state);
+        }
+    }
+}
+
+#[test]
+fn a_rare_exit_from_a_large_component() {
+    for (count, rare) in [(1, "1e-14"), (1, "1e-200"), (3, "1e-14")] {
+        let (mut model, end) = (groups(count, 700, "1e-12"), count * 700);
+        model.rows[0].extend([(end, q(rare)), (end + 1, q(rare) * whole(2))]);
+        // From the state that holds the only exit, the time to cross it follows from Kac's formula.
+        let steps = weight(&model.rows) / (q(rare) * whole(3));
+        model.rows.extend([vec![], vec![]]);
+        let chain = cramped(&model.label("won", [end]));
+        assert_contains(&chain.check(reach("won")).unwrap(), &q("1/3"), &rare);
+        assert_contains(&chain.check(steps_until("deadlock")).unwrap(), &steps, &rare);
+    }
+}
+
+#[test]
+fn a_large_component_that_is_stiff_with_no_small_weight() {
+    // Climbing from the level i to the next takes 5(4^(i + 1) - 1) / 3 steps.
+    let steps = (1..30).map(|level| whole(5) * (whole(4).pow(level) - whole(1)) / whole(3)).sum();
+    let found = cramped(&layered(30, 60, 1, 4)).check(steps_until("top")).unwrap();
+    assert_contains(&found, &steps, &"top");
+}
+
+#[test]
+fn dense_rows_keep_weights_that_floats_would_lose() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(4);
+    for span in [1, 100, 200, 400] {
+        let (mut rows, scales) = (vec![Vec::new(); 24], [0, span / 2, span]);
+        for (from, to) in (0..24).flat_map(|from| (0..from).map(move |to| (from, to))) {
+            let scale = scales[from % 3].max(scales[to % 3]);
+            let weight = q(&format!("{}e-{scale}", random.random_range(1..9)));
+            rows[from].push((to, weight.clone()));
+            rows[to].push((from, weight));
+        }
+        // Loops give the states with tiny edges a share that can be seen.
+        (0..24).for_each(|state| rows[state].push((state, whole(state))));
+        let share = weight(&rows[..3]) / weight(&rows);
+        let chain = Model::new(rows).label("first", 0..3).chain(Engine::Explicit);
+        let found = chain.check(long_run("first")).unwrap();
+        assert_contains(&found, &share, &span);
+        assert!(found.upper() - found.lower() > 1e-15, "the fractions were needed");
+    }
+}
+
+#[test]
+fn a_huge_bound_on_a_small_part_of_a_large_chain() {
+    // (1 - 1/k)^k is within 1/k of 1/e.
+    let steps = 1_000_000_000_000_u64;
+    let first = vec![(0, whole(steps - 1)), (1, whole(1))];
+    let model =
+        Model::new([first].into_iter().chain((1..3000).map(|n| vec![(n % 2999 + 1, whole(1))])));
+    for chain in model.label("left", [1]).chains() {
+        let found = chain.check(reach_within(steps, "left")).unwrap();
+        assert!((found.value() - (1.0 - (-1.0_f64).exp())).abs() < 1e-11, "{found:?}");
+    }
+}
