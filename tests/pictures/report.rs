@@ -1,6 +1,6 @@
 //! Plots and the report.
 
-use crate::examples::{dining, sofia};
+use crate::examples::{dining, herman, sofia};
 use crate::geometry::Drawing;
 use markov_algebra::prelude::*;
 use markov_algebra::{Cancel, Error, ErrorKind, Query};
@@ -141,6 +141,16 @@ fn a_report_has_sizes_answers_pictures_and_paths() -> Result<(), Error> {
     let html = table.exact_report("Exactly", &queries)?;
     let page = Page::read(&html);
     assert_eq!([0, 1].map(|at| page.row(&queries[at].to_string())[0]), ["4415/6912", "11/2"]);
+    Ok(())
+}
+
+#[test]
+fn an_unbounded_query_gets_a_plot_on_either_engine() -> Result<(), Error> {
+    for engine in [Engine::Explicit, Engine::Factored] {
+        let ring = herman::model(11, "1/2".parse()?).chain_with(&Options::new().engine(engine))?;
+        let html = ring.report("A ring", &[filter(Filter::Max, steps_until("stable"), "init")])?;
+        assert!(Page::read(&html).says("title", "F<="), "{engine:?}");
+    }
     Ok(())
 }
 

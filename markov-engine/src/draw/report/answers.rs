@@ -70,7 +70,8 @@ fn eventful(series: &[Estimate]) -> usize {
 fn opening(chain: &Chain, query: &Query) -> Result<Option<(Query, Vec<Estimate>)>> {
     let steps = (SLIGHT_WORK / chain.operator().cost().max(1)).min(500);
     let Some(short) = shortened(query, steps).filter(|_| steps >= 20) else { return Ok(None) };
-    let Ok(mut series) = survivable(within(chain, 4 * SLIGHT_WORK).series(&short))? else {
+    // The steps limit the work. A sparse product is charged sixfold, and a step may take three.
+    let Ok(mut series) = survivable(within(chain, 20 * SLIGHT_WORK).series(&short))? else {
         return Ok(None);
     };
     let steps = eventful(&series);
