@@ -2,12 +2,13 @@
 
 use super::Arguments;
 use super::outputs::Export;
-use crate::{Engine, Options};
+use crate::{Engine, Options, Weight};
 use clap::error::ErrorKind;
 use clap::{Arg, Args, Command, FromArgMatches, ValueEnum};
 use std::ffi::OsString;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 /// One of the model's own options, or a positional argument if it has no default.
 #[derive(Clone, Copy, Debug)]
@@ -73,13 +74,13 @@ pub(super) struct Flags {
     #[arg(long, help_heading = "Engine")]
     absorb_dead_ends: bool,
     /// The most states of the chain
-    #[arg(long, value_name = "N", help_heading = "Engine")]
+    #[arg(long, value_name = "N", value_parser = count::<usize>, help_heading = "Engine")]
     max_states: Option<usize>,
     /// The most memory for storing the chain, in MiB
     #[arg(long, value_name = "MIB", help_heading = "Engine")]
     max_memory: Option<u32>,
-    /// The most arithmetic operations for one query
-    #[arg(long, value_name = "N", help_heading = "Engine")]
+    /// The most arithmetic operations for one query [default: 1e12]
+    #[arg(long, value_name = "N", value_parser = count::<u64>, help_heading = "Engine")]
     budget: Option<u64>,
 }
 
@@ -87,6 +88,27 @@ pub(super) struct Flags {
 fn page(name: &str) -> Result<PathBuf, &'static str> {
     let extension = Path::new(name).extension().unwrap_or_default().to_ascii_lowercase();
     (extension == "html" || extension == "htm").then(|| name.into()).ok_or("it must end in .html")
+}
+
+/// A whole number, which may be written as `1e12`.
+fn count<T: FromStr>(text: &str) -> Result<T, &'static str> {
+    let number = text.parse::<Weight>().ok();
+    number
+        .and_then(|number| number.to_string().parse().ok())
+        .ok_or("expected a whole number below 2^64, such as 5000 or 1e12")
+}
+
+/// A message of the library, with its advice on options turned into advice on flags.
+pub(super) fn in_flags(message: String) -> String {
+    ["precision", "budget", "max_states", "max_memory", "absorb_dead_ends"]
+        .iter()
+        .fold(message, |message, option| {
+            message.replace(
+                &format!("`Options::{option}`"),
+                &format!("`--{}`", option.replace('_', "-")),
+            )
+        })
+        .replace("use `exact`", "use `--exact`")
 }
 
 impl Flags {

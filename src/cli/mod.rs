@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
         };
         console.bar.clear();
         if let Err(error) = &outcome {
-            console.warn(format_args!("error: {error}"));
+            console.warn(flags::in_flags(format!("error: {error}")));
         }
         outcome.is_err().into()
     }

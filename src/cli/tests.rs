@@ -110,6 +110,13 @@ fn help_shows_the_models_own_options() {
 }
 
 #[test]
+fn advice_names_the_flags() {
+    let (code, _, err) = run(&["--budget", "1e1", "--exact"]);
+    assert!(code == 1 && err.contains("1e1 operations") && err.contains("`--budget`"), "{err}");
+    assert_eq!(run(&["--budget", "0.5"]).0, MISUSE);
+}
+
+#[test]
 fn a_faulty_checker_is_an_error() {
     for name in ["json", "bias", "max_states", "--n"] {
         let (code, err) = run_into(checker().option(name, "1", ""), &[], &mut Vec::new());

@@ -41,6 +41,17 @@ fn reprinted(text: &str) -> String {
 }
 
 #[test]
+fn parentheses_and_comments_change_nothing() {
+    for (text, plain) in [
+        (r#"P=? [ (F<=3 "a") ] // soon"#, r#"P=? [ F<=3 "a" ]"#),
+        ("// why\nP=? [ ((\"a\") U (\"//\")) ]", r#"P=? [ "a" U "//" ]"#),
+        (r#"P=? [ ("a") U ("b") ]"#, r#"P=? [ "a" U "b" ]"#),
+    ] {
+        assert_eq!(reprinted(text), plain);
+    }
+}
+
+#[test]
 fn typed_queries_print_as_the_text_that_reads_as_them() {
     for (query, text) in examples() {
         assert_eq!([query.to_string(), reprinted(text)], [text; 2]);

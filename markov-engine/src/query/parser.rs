@@ -178,7 +178,7 @@ impl<'a> Parser<'a> {
     fn measure(&mut self, (operator, name): (&str, Option<Name>)) -> Result<Measure> {
         self.expect("[")?;
         let measure = match operator {
-            "P" => self.path()?,
+            "P" => self.bracketed_path()?,
             "R" => Measure::Reward(name, self.earned()?),
             "T" => Measure::StepsUntil(self.goal()?),
             _ => Measure::LongRun(self.condition()?),
@@ -187,15 +187,25 @@ impl<'a> Parser<'a> {
         Ok(measure)
     }
 
+    /// A path formula, which may stand in one pair of parentheses.
+    fn bracketed_path(&mut self) -> Result<Measure> {
+        let mut depth = 0_usize;
+        let closing = self.tokens[self.position..].iter().position(|token| {
+            depth =
+                (depth + usize::from(token.text == "(")).saturating_sub((token.text == ")").into());
+            depth == 0
+        });
+        let enclosed = closing.is_some_and(|at| self.ahead(at + 1).text == "]") && self.eat("(");
+        let path = self.path()?;
+        if enclosed { self.expect(")").map(|()| path) } else { Ok(path) }
+    }
+
     fn path(&mut self) -> Result<Measure> {
         if self.eat("X") {
             return Ok(Measure::Next(self.condition()?));
         }
-        let stay = match self.peek().text {
-            "F" | "G" => true.into(),
-            _ => self.condition()?,
-        };
-        let unary = self.tokens[self.position - 1].text == "[";
+        let unary = matches!(self.peek().text, "F" | "G");
+        let stay = if unary { true.into() } else { self.condition()? };
         let operator = self.peek().text;
         match operator {
             "F" | "G" if unary => {}
@@ -374,6 +384,9 @@ impl<'a> Parser<'a> {
         match (token.text, self.ahead(1).text) {
             (_, "+" | "-" | "*" | "/") if token.kind == Kind::Number => {
                 self.unsupported("arithmetic in a query", "compute it in Rust")
+            }
+            ("'" | "`" | "“" | "”" | "„", _) => {
+                self.error(token, "write a label in plain double quotes, as \"done\"")
             }
             ("filter", _) => self.unsupported("a filter inside a query", "put it outermost"),
             ("A" | "E", "[") => {

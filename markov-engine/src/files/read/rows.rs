@@ -152,7 +152,7 @@ impl<'a> Rows<'a> {
     fn dead_end(&self, state: u32, line: Option<u64>) -> Error {
         let cause = format!(
             "state {state} has no transition; if the file is not cut off, give the state a loop, \
-             or use `Options::absorb_dead_ends` (`--absorb-dead-ends`)"
+             or use `Options::absorb_dead_ends`"
         );
         Error::new(ErrorKind::DeadEnd, self.fault(line, &cause).to_string())
     }
