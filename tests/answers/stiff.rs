@@ -106,3 +106,22 @@ fn a_huge_bound_on_a_small_part_of_a_large_chain() {
         assert!((found.value() - (1.0 - (-1.0_f64).exp())).abs() < 1e-11, "{found:?}");
     }
 }
+
+#[test]
+fn a_walk_on_a_grid_is_iterated_within_a_modest_budget() {
+    const SIDE: usize = 120;
+    let row = |state: usize| {
+        let (x, y) = (state / SIDE, state % SIDE);
+        let beside = |at: usize| [at.saturating_sub(1), (at + 1).min(SIDE - 1)];
+        let targets = [beside(x).map(|x| x * SIDE + y), beside(y).map(|y| x * SIDE + y)];
+        targets.into_iter().flatten().map(|to| (to, whole(1))).collect()
+    };
+    let model = Model::new((0..SIDE * SIDE).map(row)).label("corner", [0]).start([1]);
+    let options = Options::new().max_memory(200_000).budget(4_000_000_000);
+    let chain = model.chain(Engine::Explicit).with_options(&options);
+    let states = whole(SIDE * SIDE);
+    assert_contains(&chain.check(long_run("corner")).unwrap(), &states.recip(), &"share");
+    // By Kac's formula a return takes 1 + steps / 2, which is the number of states.
+    let steps = whole(2) * (states - whole(1));
+    assert_contains(&chain.check(steps_until("corner")).unwrap(), &steps, &"steps");
+}

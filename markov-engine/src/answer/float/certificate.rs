@@ -5,7 +5,7 @@
 //! the solution. If w = b, then Nw is the solution itself; otherwise a second, rough solve bounds
 //! it. How the guess was found does not matter.
 
-use super::krylov::bicgstab;
+use super::krylov::{Stride, bicgstab};
 use super::vector::{Near, sweep, tabulate};
 use super::{Bounded, Finish, Floats, Interval};
 use crate::answer::work::{Work, product_cost};
@@ -148,6 +148,7 @@ impl Refiner<'_> {
         tolerance: f64,
     ) -> Result<f64> {
         let (mut run, mut previous, mut products) = (400.0_f64, f64::INFINITY, 0);
+        let mut tries = [(Stride::Guarded, 1.0), (Stride::Least, 4.0)];
         loop {
             let (residual, seen, noise) = self.residual(b, uncertain, x)?;
             let stuck = seen <= noise || seen.is_infinite() || self.can_go_on().is_err();
@@ -158,6 +159,7 @@ impl Refiner<'_> {
                 // Value iteration is slow, but always converges.
                 self.relax(b, x, residual, run.min(self.products_left()))?;
                 (run, previous) = (2.0 * run, f64::INFINITY);
+                tries.reverse();
                 continue;
             }
             previous = seen;
@@ -169,8 +171,9 @@ impl Refiner<'_> {
                 Ok(())
             };
             let target = (0.9 * (tolerance - noise)).max(noise / 2.0).max(1e-13 * seen);
-            let products = run.min(self.products_left());
-            if let Some(d) = bicgstab(apply, residual, &self.scale, target, products)? {
+            let (stride, longer) = tries[0];
+            let next = (stride, (longer * run).min(self.products_left()));
+            if let Some(d) = bicgstab(apply, residual, &self.scale, target, next)? {
                 self.on_open(x, |state, x| (x + d[state]).clamp(0.0, 1e300), |x| x);
             }
         }

@@ -6,6 +6,15 @@ use crate::base::Result;
 /// A run is given up when its residual has grown by this factor.
 const DIVERGED: f64 = 1e12;
 
+/// How the length of each second step is chosen. Neither way suits every chain.
+#[derive(Clone, Copy)]
+pub(super) enum Stride {
+    /// Away from 0, which keeps rho accurate where runs circle (Sleijpen and van der Vorst, 1995).
+    Guarded,
+    /// For the least residual, which is several times faster where runs diffuse, as on a grid.
+    Least,
+}
+
 /// The fixed vector against which residuals are tested. It is irregular, so that no symmetry of
 /// a model makes the test vanish, and is computed, so that it takes no memory.
 #[inline]
@@ -23,7 +32,7 @@ pub(super) fn bicgstab(
     mut residual: Vec<f64>,
     scale: &[f64],
     target: f64,
-    products: f64,
+    (stride, products): (Stride, f64),
 ) -> Result<Option<Vec<f64>>> {
     let (r, len) = (&mut residual, scale.len());
     let [mut d, mut v, mut t] = [(); 3].map(|()| vec![0.0; len]);
@@ -44,8 +53,10 @@ pub(super) fn bicgstab(
             let r = r[state] * scale;
             [t * r, t * t, r * r]
         });
-        // Keeping omega away from 0 keeps rho accurate (Sleijpen and van der Vorst, 1995).
-        let omega = (tr.abs() / tt).max(0.7 * (rr / tt).sqrt()).copysign(tr);
+        let omega = match stride {
+            Stride::Guarded => (tr.abs() / tt).max(0.7 * (rr / tt).sqrt()).copysign(tr),
+            Stride::Least => tr / tt,
+        };
         if !omega.is_finite() {
             break;
         }

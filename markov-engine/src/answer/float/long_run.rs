@@ -4,7 +4,7 @@
 //! to one of them, which holds for a periodic class too.
 
 use super::certificate::Equations;
-use super::krylov::bicgstab;
+use super::krylov::{Stride, bicgstab};
 use super::vector::{Near, Vector, sweep};
 use super::wide::Wide;
 use super::{Bounded, Finish, Floats, Interval, Stepper, opening};
@@ -107,6 +107,8 @@ impl Floats<'_> {
             work.spend(cost).map(|()| operator.multiply(Direction::Backward, x, y))
         };
         let (mut h, mut best) = (vec![0.0_f64; self.len()], Interval::UNKNOWN);
+        let mut tries = [(Stride::Guarded, 1000.0), (Stride::Least, 8000.0)].into_iter();
+        let mut unlimited = false;
         loop {
             let mut level = vec![0.0; self.len()];
             multiply(&h, &mut level)?;
@@ -127,7 +129,7 @@ impl Floats<'_> {
                 return Ok((best, Finish::Tight));
             } else if products < 2.0 {
                 return Ok((best, Finish::Spent));
-            } else if 2.0 * (best.upper - best.lower) >= before.upper - before.lower {
+            } else if unlimited && 2.0 * (best.upper - best.lower) >= before.upper - before.lower {
                 return Ok((best, Finish::Loose));
             }
             let middle = found.lower.midpoint(found.upper);
@@ -151,7 +153,10 @@ impl Floats<'_> {
                 Ok(())
             };
             let target = self.precision / 4.0 * best.lower.max(best.upper / 100.0);
-            if let Some(d) = bicgstab(apply, level, &inside, target, products)? {
+            let (stride, most) = tries.next().unwrap_or((Stride::Guarded, f64::INFINITY));
+            unlimited = most.is_infinite();
+            if let Some(d) = bicgstab(apply, level, &inside, target, (stride, products.min(most)))?
+            {
                 h.iter_mut().zip(d).for_each(|(h, d)| *h += d);
             }
         }
