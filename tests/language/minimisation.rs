@@ -62,3 +62,14 @@ fn a_chain_is_a_part_with_its_labels_rewards_and_start() -> Outcome {
     assert_eq!(pair.exact(reward("repairs").long_run())?, ratio!(2 / 5));
     Ok(())
 }
+
+#[test]
+fn a_closure_cannot_skip_a_part_that_has_lost_its_values() -> Outcome {
+    let coin = automaton! { state heads = false; label heads: heads; -> true; -> false; };
+    let all_heads = at_step(1, Condition::when(|state| state.parts::<bool>().all(|&heads| heads)));
+    assert_eq!(expr!(coin * coin).chain()?.exact(&all_heads)?, ratio!(1 / 4));
+    for stand_in in [coin.minimise(&["heads"], &[])?, Automaton::from(&coin.chain()?)] {
+        assert_fails(expr!(stand_in * coin).chain()?.check(&all_heads), &["`bool`", "minimised"]);
+    }
+    Ok(())
+}

@@ -173,7 +173,7 @@ fn ten_thousand_parts_in_parallel() -> Outcome {
     let from_left = (1..PARTS).fold(toggle.clone(), |all, _| all.parallel(&toggle));
     let from_right = (1..PARTS).fold(toggle.clone(), |all, _| toggle.parallel(&all));
     for line in [expr!(toggle || ...PARTS), from_left, from_right] {
-        let (ring, all) = (line.parallel_feedback(), Condition::count("on", PARTS as u64..));
+        let (ring, all) = (line.parallel_feedback(), Condition::count("on", PARTS..));
         let chain = ring.chain()?;
         assert_eq!((chain.state_count(), chain.transition_count()), (2, 3));
         assert_eq!(chain.exact(at_step(2, all))?, ratio!(3 / 4));
@@ -229,4 +229,20 @@ fn a_range_is_compared_through_a_nested_network() {
     let sink = automaton! { left Level; range Level: 1..=4; state seen: u8 = 0; for n in 1..=4 { -> n: n / eps; } };
     let system = expr!(((source || 1_Level) + (source || 1_Level)) || sink);
     assert_fails(system.chain(), ErrorKind::Model, &["1..=3", "1..=4"]);
+}
+
+#[test]
+fn an_endless_list_of_parts_is_refused() {
+    let part = automaton! { states on; idle; };
+    assert_fails(
+        expr!(part * ...for _ in 0..u64::MAX).chain(),
+        ErrorKind::Limit,
+        &["1000000 parts"],
+    );
+}
+
+#[test]
+fn a_formula_is_not_taken_for_a_misspelt_label() {
+    let chain = automaton! { states on; label on: on; idle; }.chain().unwrap();
+    assert_fails(chain.check(reach("!on")), ErrorKind::UnknownName, &["parse::<Condition>"]);
 }

@@ -9,6 +9,9 @@ use std::cell::Cell;
 /// The work between two reports of progress.
 const BETWEEN_TICKS: f64 = 2e7;
 
+/// Work that takes a moment.
+const QUICK: f64 = 2e8;
+
 /// The cost of starting a product.
 const CALL: f64 = 500.0;
 
@@ -105,9 +108,9 @@ impl Work<'_> {
     }
 
     /// The allowance for a method that needs no matrix: as much as listing one would cost, and at
-    /// least `products`. It has no end if listing is out of reach.
+    /// least `products` if they are quick. It has no end if listing is out of reach.
     pub(super) fn before_listing(&self, products: f64) -> f64 {
-        let least = products * product_cost(self.chain.operator());
+        let least = (products * product_cost(self.chain.operator())).min(QUICK);
         self.listing_cost().map_or(f64::INFINITY, |cost| cost.max(least).min(self.left() / 3.0))
     }
 

@@ -102,12 +102,26 @@ macro_rules! operator {
                 Self(self.0.and_then(|$a| other.into().0.and_then(|$b| $value)))
             }
         }
+
+        impl<T: Into<Weight>> ops::$name<T> for &Weight {
+            type Output = Weight;
+
+            fn $method(self, other: T) -> Weight {
+                ops::$name::$method(self.clone(), other)
+            }
+        }
     };
 }
 operator!(Add add |a, b| Ok(a + b));
 operator!(Sub sub |a, b| Ok(a - b));
 operator!(Mul mul |a, b| Ok(a * b));
 operator!(Div div |a, b| if b.is_zero() { Err("divides by zero") } else { Ok(a / b) });
+
+impl<T: Into<Self>> std::iter::Sum<T> for Weight {
+    fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
+        terms.fold(Self::from(0), |sum, term| sum + term)
+    }
+}
 
 impl ops::Neg for Weight {
     type Output = Self;

@@ -2,7 +2,7 @@
 
 use super::{Matrix, Operator, Reward, Space, StateSet};
 use crate::base::number::{self, ROUNDOFF};
-use crate::base::{Engine, Options, Rational, Result, unknown_name};
+use crate::base::{Engine, Error, ErrorKind, Options, Rational, Result, unknown_name};
 use crate::term::{Name, Term};
 use num_rational::BigRational;
 use std::fmt;
@@ -133,7 +133,6 @@ impl Chain {
     }
 
     /// The expression that the chain was built from, if any.
-    #[cfg_attr(not(feature = "draw"), allow(dead_code))]
     pub(crate) fn term(&self) -> Option<&Term> {
         self.shared.term.as_ref()
     }
@@ -159,6 +158,12 @@ impl Chain {
         let mut set = match label {
             _ if self.labels().any(|own| own == label) => {
                 return self.space().count(label, test, &self.options);
+            }
+            _ if label.contains(['!', '&', '|', '"']) => {
+                let message = format!(
+                    "unknown label `{label}`; a `&str` is one label, so for a formula write `text.parse::<Condition>()?`"
+                );
+                return Err(Error::new(ErrorKind::UnknownName, message));
             }
             "init" => self.initial().states.clone(),
             "deadlock" => self.operator().deadlocks(),

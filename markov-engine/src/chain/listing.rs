@@ -121,8 +121,8 @@ impl Observed for (&Listed, u32) {
         vec![self.0.name(self.1)]
     }
 
-    fn has_type(&self, _: TypeId) -> bool {
-        false
+    fn unreadable(&self, _: TypeId) -> Option<&'static str> {
+        Some("a chain that was loaded or minimised has no parts")
     }
 }
 

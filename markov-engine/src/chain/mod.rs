@@ -1,6 +1,6 @@
 //! Chains: the normalised reachable part of a closed automaton, with numbered states.
 //!
-//! A chain is a [`Space`] (what the states are, exactly) and an [`Operator`] (products in floating
+//! A chain is a `Space` (what the states are, exactly) and an `Operator` (products in floating
 //! point and the graph), with two engines behind the second.
 
 mod build;

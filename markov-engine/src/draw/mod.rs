@@ -1,7 +1,7 @@
 //! Pictures: string diagrams, state graphs, plots and the report.
 //!
-//! Each layout makes a [`scene`] of plain geometry, and [`svg`] alone writes it out. A user's text
-//! reaches a file only through [`text`].
+//! Each layout makes a `scene` of plain geometry, and `svg` alone writes it out. A user's text
+//! reaches a file only through `text`.
 
 mod diagram;
 mod graph;

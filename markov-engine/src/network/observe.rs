@@ -91,8 +91,14 @@ impl Observed for View<'_, '_> {
         names
     }
 
-    fn has_type(&self, id: TypeId) -> bool {
-        self.term.vocabulary().types.contains(&id)
+    fn unreadable(&self, id: TypeId) -> Option<&'static str> {
+        let vocabulary = self.term.vocabulary();
+        if vocabulary.hidden_types.contains(&id) {
+            return Some(
+                "a part that had them was minimised or made a chain; give it a label first",
+            );
+        }
+        (!vocabulary.types.contains(&id)).then_some("no component has states of that type")
     }
 }
 

@@ -200,9 +200,11 @@ impl Condition {
     }
 
     /// The number of parts that carry this label is in `range`: `count("eating")>=2` as text.
-    pub fn count(label: &str, range: impl RangeBounds<u64>) -> Self {
+    pub fn count(label: &str, range: impl RangeBounds<usize>) -> Self {
+        let range =
+            [range.start_bound(), range.end_bound()].map(|end| end.map(|&parts| parts as u64));
         let count = |comparison, parts| Self::new(Formula::Count(label.into(), comparison, parts));
-        match Window::of(&range).map(|window| (window.first, window.last)) {
+        match Window::of(&(range[0], range[1])).map(|window| (window.first, window.last)) {
             None => count(Comparison::Below, 0),
             Some((least, None)) => count(Comparison::AtLeast, least),
             Some((least, Some(most))) if least == most => count(Comparison::Equal, most),

@@ -42,6 +42,7 @@ fn rules(chain: &Chain) -> Result<Rules<Numbered>> {
         });
     rules.listed = Some((0..chain.state_count() as u32).map(Numbered).collect());
     rules.move_rewards = move_rewards;
+    rules.hidden_types = chain.term().map(|term| term.vocabulary().all_types()).unwrap_or_default();
     for label in chain.space().labels() {
         let counts = carriers(chain, label)?;
         rules.labels.push((label.clone(), Box::new(move |state| counts[state.0 as usize])));

@@ -51,6 +51,8 @@ pub struct Rules<S> {
     pub move_rewards: Vec<Name>,
     /// Conditions that every reached state must meet, each with its source text.
     pub invariants: Vec<(String, Of<S, bool>)>,
+    /// The state types of the parts that it stands in for, which a condition can no longer read.
+    pub hidden_types: Vec<TypeId>,
 }
 
 /// The moves out of some states, before their targets are numbered.
@@ -161,6 +163,7 @@ impl<S: StateValue> Rules<S> {
             rewards: Vec::new(),
             move_rewards: Vec::new(),
             invariants: Vec::new(),
+            hidden_types: Vec::new(),
         }
     }
 
@@ -184,6 +187,7 @@ impl<S: StateValue> Definition for Rules<S> {
             labels: self.labels.iter().map(|(name, _)| name.clone()).collect(),
             rewards: rewards.cloned().collect(),
             types: vec![TypeId::of::<S>()],
+            hidden_types: self.hidden_types.clone(),
             ranges: Ranges::default(),
         }
     }

@@ -22,8 +22,8 @@ pub(crate) trait Observed {
     /// The entries of the state's tuple.
     fn names(&self) -> Vec<String>;
 
-    /// Whether any component of the model has states of this type.
-    fn has_type(&self, id: TypeId) -> bool;
+    /// Why the parts with states of this type cannot all be read, if they cannot.
+    fn unreadable(&self, id: TypeId) -> Option<&'static str>;
 }
 
 /// A state of a whole system, lent to a condition or a reward. It prints as the paper's tuple.
@@ -81,8 +81,9 @@ impl<'a> State<'a> {
     /// minimised or made from a chain has no such state.
     #[inline]
     pub fn parts<T: Any>(&self) -> impl DoubleEndedIterator<Item = &'a T> + Clone + use<'a, T> {
-        if !self.observed.has_type(TypeId::of::<T>()) {
-            let message = format!("no component has states of the type `{}`", type_name::<T>());
+        if let Some(reason) = self.observed.unreadable(TypeId::of::<T>()) {
+            let message =
+                format!("cannot read states of the type `{}`: {reason}", type_name::<T>());
             self.fault.get_or_init(|| Error::new(ErrorKind::UnknownName, message));
         }
         self.parts.iter().filter_map(|part| part.downcast_ref())

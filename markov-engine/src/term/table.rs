@@ -66,8 +66,16 @@ impl Table {
 
     /// The component as a term.
     pub fn into_term(self) -> Term {
+        self.into_term_hiding(Vec::new())
+    }
+
+    /// The component as a term that stands in for parts with states of these types.
+    pub(crate) fn into_term_hiding(self, hidden_types: Vec<std::any::TypeId>) -> Term {
         let place = format!("in the automaton at {}", self.origin);
-        self.into_rules().map_or_else(|error| Term::faulty(error.within(place)), Rules::into_term)
+        self.into_rules().map_or_else(
+            |error| Term::faulty(error.within(place)),
+            |rules| Rules { hidden_types, ..rules }.into_term(),
+        )
     }
 
     fn into_rules(self) -> Result<Rules<Listed>> {

@@ -11,10 +11,17 @@ pub(crate) struct Vocabulary {
     pub(crate) labels: Vec<Name>,
     pub(crate) rewards: Vec<Name>,
     pub(crate) types: Vec<TypeId>,
+    /// The types of the states that a minimised part, or a chain used as a part, stands for.
+    pub(crate) hidden_types: Vec<TypeId>,
     pub(crate) ranges: Ranges,
 }
 
 impl Vocabulary {
+    /// The types that a leaf hides if it stands in for the term.
+    pub(crate) fn all_types(&self) -> Vec<TypeId> {
+        distinct([&self.types[..], &self.hidden_types].concat())
+    }
+
     /// Visits each distinct node once, after its operands.
     pub(super) fn of(term: &Term) -> Self {
         let (mut all, mut seen, mut pending) =
@@ -33,6 +40,7 @@ impl Vocabulary {
                     all.labels.extend(own.labels);
                     all.rewards.extend(own.rewards);
                     all.types.extend(own.types);
+                    all.hidden_types.extend(own.hidden_types);
                 }
                 Kind::Annotate(Annotation::Label(name, _)) => all.labels.push(name.clone()),
                 Kind::Annotate(Annotation::Reward(name, _)) => all.rewards.push(name.clone()),

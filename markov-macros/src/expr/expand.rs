@@ -142,9 +142,10 @@ fn run(
     let (operands, times) = match repeat {
         None => (operands, quote!(::core::result::Result::Ok(1))),
         Some((_, Repeat::Times(count))) => (operands, counted(count)),
-        Some((_, Repeat::Each(pattern, values))) => {
-            (quote!(for #pattern in #values { #operands }), quote!(::core::result::Result::Ok(1)))
-        }
+        Some((_, Repeat::Each(pattern, values))) => (
+            quote!(for #pattern in #private::bounded(#values) { #operands }),
+            quote!(::core::result::Result::Ok(1)),
+        ),
     };
     let operation = Ident::new(operator.operation, span);
     // Only a repetition can fail with it, and nested runs would each repeat their text.

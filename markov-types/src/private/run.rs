@@ -2,7 +2,7 @@
 //! from the binary operations, written in a closure that is never called.
 
 use crate::automaton::{Automaton, Types};
-use markov_engine::term::{Operation, Term};
+use markov_engine::term::{MAX_PARTS, Operation, Term};
 use std::marker::PhantomData;
 
 /// The operands so far of a run whose type is `A`.
@@ -64,6 +64,11 @@ impl<L, R, T, B, K> Run<Automaton<L, R, T, B, K>> {
         let fault = format!("{what} is repeated {times} times; repeat it at least once");
         Automaton::from_term(Term::fault(&fault))
     }
+}
+
+/// The values of `...for`, cut off where the expression is sure to be refused as too large.
+pub fn bounded<I: IntoIterator>(values: I) -> impl Iterator<Item = I::Item> {
+    values.into_iter().take(MAX_PARTS + 1)
 }
 
 /// An operand, under the name that the expression gives it.
