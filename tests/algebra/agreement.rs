@@ -191,7 +191,7 @@ fn found(
     for (at, label) in ["a", "b"].into_iter().enumerate() {
         for least in (1..).take_while(|_| chain.labels().any(|known| known == label)) {
             let carriers = chain.states_where(Condition::count(label, least..))?;
-            carriers.iter().for_each(|name| rows.get_mut(name).unwrap().counts[at] = least);
+            carriers.iter().for_each(|name| rows.get_mut(name).unwrap().counts[at] = least as u64);
             if carriers.is_empty() {
                 break;
             }

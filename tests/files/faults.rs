@@ -52,7 +52,7 @@ fn faults_in_drn() {
                 "states\n1000000000",
                 "m.drn:9: the header says 1000000000 states, over the limit",
             ),
-            ("states\n3", "states\n199999999", "m.drn:22: the header says 199999999 states, but"),
+            ("states\n3", "states\n99999999", "m.drn:22: the header says 99999999 states, but"),
             ("DTMC", "MDP", "m.drn:2: the model's type is `MDP`"),
             ("DTMC", "CTMC", "m.drn:2: the model's type is `CTMC`"),
             ("parameters\n", "parameters\np q", "m.drn:5: the model has parameters"),
