@@ -14,7 +14,7 @@ EATING = ['P=? [ F[5,5] "eating" ]', 'LRA=? [ "eating" ]']
 QUERIES = {
     "dining --n 4": [*DEADLOCK, 'P=? [ !"deadlock" U "eating" ]'],
     "sofia": EATING,
-    "herman --n 9 --bias 0.6": ['R{"steps"}=? [ F "stable" ]', 'P=? [ G<=5 !"stable" ]'],
+    "herman --n 9 --bias 0.6": ['R{"steps"}=? [ F "stable" ]', 'P=? [ F[5,5] !"stable" ]'],
     "leader --n 5 --k 4": ['R{"num_rounds"}=? [ F "elected" ]', 'P=? [ F<=6 "elected" ]'],
     "brp": ['P=? [ F "failed" ]', 'P=? [ F "unsure" ]'],
     "nand": ['P=? [ F "reliable" ]'],
