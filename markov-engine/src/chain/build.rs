@@ -138,7 +138,7 @@ impl Builder<'_> {
 
     fn realise(&mut self, design: Design) -> Result<Built> {
         (self.explorer, self.search) = (None, None);
-        within_limits(&self.network, design.states, design.bytes, self.options)?;
+        within_limits(&self.network, design.states, design.least_bytes, self.options)?;
         let (engine, initial) = Factored::new(design, &self.network, &self.starts, self.options)?;
         Ok((engine.layout.clone(), Arc::new(engine), initial))
     }

@@ -141,6 +141,10 @@ impl Circuit {
         self.sources.len() + self.outputs.len()
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        8 * self.sums.len() + 12 * self.sources.len() + 16 * self.outputs.len()
+    }
+
     pub(super) fn output_count(&self) -> usize {
         self.outputs.len()
     }

@@ -30,7 +30,10 @@ pub(in crate::chain) struct Design {
     pub(in crate::chain) states: f64,
     pub(in crate::chain) joint_moves: f64,
     pub(in crate::chain) cost: f64,
+    /// The bytes that it may take at most, and those that it needs to get as far as counting them.
+    /// Zeros and shared sums can make the first far too high.
     pub(in crate::chain) bytes: f64,
+    pub(in crate::chain) least_bytes: f64,
 }
 
 impl Design {
@@ -97,14 +100,25 @@ impl Design {
                 RUN * terms(middle, [column_tiles, row_tiles]) + STORE * (partial + 2.0 * states);
             let cost = COMPILE * compiled + RUN * links * sheets as f64 + products * product;
             let tables = 4.0 * depth as f64 * rows.iter().chain(columns).sum::<f64>();
-            (cost, 8.0 * (partial + 2.0 * states) + TERM_BYTES * compiled + tables, middle)
+            let least = 16.0 * states + tables + TERM_BYTES * compiled / sheets as f64;
+            (cost, [least + 8.0 * partial + TERM_BYTES * compiled, least], middle)
         };
         let unevenness = |&middle: &usize| rows[middle].iter().chain(&columns[middle]).sum::<f64>();
         let mut cuts: Vec<usize> = (0..=depth).collect();
         cuts.sort_by(|a, b| unevenness(a).total_cmp(&unevenness(b)));
         let estimates = cuts.into_iter().take(CANDIDATES).map(estimate);
-        let (cost, bytes, middle) =
+        let (cost, [bytes, least_bytes], middle) =
             estimates.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        Self { joint_moves: plan.joint_moves(), start, diagram, plan, middle, states, cost, bytes }
+        Self {
+            joint_moves: plan.joint_moves(),
+            start,
+            diagram,
+            plan,
+            middle,
+            states,
+            cost,
+            bytes,
+            least_bytes,
+        }
     }
 }

@@ -131,9 +131,12 @@ impl Factored {
             (Direction::Backward, _) => &self.backward,
             (_, Some(forward)) => forward,
             // It is built outside the cell, as a thread that waits for other tasks may take up one
-            // that needs the cell too. Nothing can cancel it, so it cannot fail.
-            (_, None) => match Product::new(&self.layout, &self.plan.transposed(), &Options::new())
-            {
+            // that needs the cell too. With no limit and no way to cancel, it cannot fail.
+            (_, None) => match Product::new(
+                &self.layout,
+                &self.plan.transposed(),
+                &Options::new().max_memory(u64::MAX),
+            ) {
                 Ok(forward) => self.forward.get_or_init(|| forward),
                 Err(error) => unreachable!("{error}"),
             },

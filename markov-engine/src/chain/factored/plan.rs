@@ -9,6 +9,7 @@ use super::search::{Halt, Meter};
 use crate::base::{Interner, Result};
 use crate::network::{Network, Stepper};
 use hashbrown::HashMap;
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub(super) struct Block {
@@ -31,7 +32,7 @@ pub(super) struct Link {
 #[derive(Clone)]
 pub(super) struct Plan {
     pub(super) blocks: Vec<Vec<Block>>,
-    /// By the block that they leave.
+    /// By the block that they leave, then by source branch. A transposed plan keeps only the first order.
     pub(super) links: Vec<Vec<Link>>,
 }
 
@@ -118,11 +119,13 @@ impl Plan {
         plan
     }
 
-    fn links_from(&self, level: usize, block: u32) -> impl Iterator<Item = &Link> {
+    /// The links that leave a block by a source branch in `branches`.
+    fn links_from(&self, level: usize, block: u32, branches: Range<u32>) -> &[Link] {
         let links = &self.links[level];
-        links[links.partition_point(|link| link.from < block)..]
-            .iter()
-            .take_while(move |link| link.from == block)
+        let first = |branch| {
+            links.partition_point(|link| (link.from, link.source_branch) < (block, branch))
+        };
+        &links[first(branches.start)..first(branches.end)]
     }
 
     pub(super) fn joint_moves(&self) -> f64 {
@@ -143,7 +146,8 @@ impl Plan {
             HashMap::from_iter([((0..self.blocks[0].len() as u32).collect(), 1)]);
         for level in 0..self.links.len() {
             for (blocks, count) in std::mem::take(&mut pairs) {
-                let links = blocks.iter().flat_map(|&block| self.links_from(level, block));
+                let links =
+                    blocks.iter().flat_map(|&block| self.links_from(level, block, 0..u32::MAX));
                 let mut ways: Vec<_> =
                     links.map(|link| ((link.source_branch, link.target_branch), link.to)).collect();
                 ways.sort_unstable();
@@ -177,10 +181,8 @@ impl Motions<'_> {
         *self.memo.entry((level, set, branch)).or_insert_with(|| {
             let mut next = Vec::new();
             for &(block, moved) in &self.sets[set] {
-                let links = self
-                    .plan
-                    .links_from(level, block)
-                    .filter(|link| link.source_branch as usize == branch);
+                let links =
+                    self.plan.links_from(level, block, branch as u32..branch as u32 + 1).iter();
                 next.extend(
                     links.map(|link| (link.to, moved || link.source_branch != link.target_branch)),
                 );

@@ -10,8 +10,10 @@ use super::layout::{Layout, Sheet};
 use super::plan::Plan;
 use super::transpose::transpose;
 use crate::base::{Interner, Options, Pool, Result};
+use crate::chain::numbered::Numbering;
 use multiversion::multiversion;
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Products with less work than this stay on one thread.
 const LEAST_SHARED: u64 = 1 << 17;
@@ -65,6 +67,10 @@ impl Product {
         let tick = |node: u32| {
             options.tick("compiling the product", node.into(), Some(sheets.len() as u64))
         };
+        let bytes = AtomicUsize::new(16 * layout.len());
+        let charge = |more: usize| {
+            options.afford("the chain", (bytes.fetch_add(more, Ordering::Relaxed) + more) as f64)
+        };
         let prefixes = Sources::new(diagram, 0..*middle, 0);
         let compile_upper = |node: u32| {
             tick(node)?;
@@ -78,7 +84,11 @@ impl Product {
                     (block, values.iter().map(|&v| distinct.intern(v)).collect())
                 })
                 .collect();
-            Ok((compiled.builder.finish(distinct.values()), places, compiled.roundings))
+            let circuit = compiled.builder.finish(distinct.values());
+            let partial = circuit.output_count() * sheets[node as usize].columns.div_ceil(LANES);
+            let placed: usize = places.iter().map(|(_, places)| size_of_val(&places[..])).sum();
+            charge(circuit.bytes() + placed + partial * size_of::<Lanes>())?;
+            Ok((circuit, places, compiled.roundings))
         };
         let compile_lower = |node: u32| {
             tick(node)?;
@@ -86,7 +96,9 @@ impl Product {
                 compile(diagram, plan, &Sources::new(diagram, *middle..diagram.depth(), node), 0);
             let mut outputs = compiled.outputs.pop().unwrap_or_default();
             outputs.resize(sheets[node as usize].columns, Value::ZERO);
-            Ok((compiled.builder.finish(&outputs), compiled.inputs, compiled.roundings))
+            let circuit = compiled.builder.finish(&outputs);
+            charge(circuit.bytes())?;
+            Ok((circuit, compiled.inputs, compiled.roundings))
         };
         let nodes = || (0..sheets.len() as u32).into_par_iter();
         let (uppers, lowers): (Result<Vec<_>>, Result<Vec<_>>) = rayon::join(
