@@ -57,6 +57,58 @@ fn an_endless_counter_stops_at_the_limit() {
 }
 
 #[test]
+fn states_that_grow_in_size_stop_at_the_limit_on_memory() {
+    let door = automaton! { states shut, open; idle; -> shut; -> open; };
+    let queue = automaton! {
+        state jobs: Vec<u64> = Vec::new();
+        idle;
+        -> [&jobs[..], &[7]].concat();
+    };
+    let wide = automaton! { state cells = [0_u64; 1000]; idle; -> cells.map(|cell| cell + 1); };
+    let fading = automaton! {
+        state n: i32 = 0;
+        idle;
+        -> n + 1 @ ratio!(0.000001).pow(3 * n);
+    };
+    // Each would stay under 1 MiB, at 3,000 states, if only their number counted.
+    for runaway in [queue, wide, fading] {
+        let runaway = runaway.named("runaway");
+        for options in engines().into_iter().chain([Options::new()]) {
+            let options = options.max_memory(1 << 20).max_part_states(3000);
+            for system in [expr!(runaway), expr!(door * runaway), expr!((runaway * door) + door)] {
+                let error = system.chain_with(&options).unwrap_err();
+                assert!(error.to_string().len() < 1000);
+                assert_fails(Err::<(), _>(error), ErrorKind::Limit, &["runaway", "max_memory"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_search_for_a_name_ends_among_states_that_grow_in_size() {
+    let log = automaton! { state text = String::new(); -> text.clone() + &"x".repeat(1000); };
+    assert_fails(log.starting_at("y"), ErrorKind::UnknownName, &["\"y\""]);
+}
+
+#[test]
+fn the_error_names_the_part_that_grows_and_not_a_larger_one() {
+    let die = automaton! {
+        state face: u32 = 0;
+        if face == 0 { for face in 1..=500 { -> face; } } else { -> face; }
+    };
+    let runaway = automaton! { state n: u64 = 0; -> n + 1; };
+    for options in engines() {
+        let chain = expr!(die * runaway).chain_with(&options.max_states(50_000));
+        assert_fails(chain, ErrorKind::Limit, &["still growing is `runaway`"]);
+    }
+    let dial = automaton! { states a, b, c; idle; a -> b; b -> c; };
+    for options in engines() {
+        let chain = expr!(dial * ...4).chain_with(&options.max_states(80));
+        assert_fails(chain, ErrorKind::Limit, &["the largest component is `dial`"]);
+    }
+}
+
+#[test]
 fn a_counter_may_be_bounded_by_its_neighbour() -> Outcome {
     let budget =
         automaton! { right Tick; state left: u8 = 40; idle; if left > 0 -> left - 1: eps / tick; };

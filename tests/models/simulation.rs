@@ -206,3 +206,18 @@ fn what_cannot_be_simulated_is_an_error() {
     assert_fails(stuck.trace(2), ErrorKind::DeadEnd, &["state b"]);
     assert_fails(stuck.estimate(reach(false)), ErrorKind::DeadEnd, &["state b"]);
 }
+
+#[test]
+fn many_runs_do_not_add_up_to_the_limit_on_memory() -> Outcome {
+    let history = automaton! {
+        state tosses: Vec<bool> = Vec::new();
+        label heads: tosses.last() == Some(&true);
+        for toss in [false, true] { -> [&tosses[..], &[toss]].concat(); }
+    };
+    let simulation = history.simulation(3).runs(6400);
+    let small = simulation.clone().with_options(&Options::new().max_memory(1 << 16));
+    let sampled = small.estimate(at_step(30, "heads"))?;
+    assert_eq!(sampled, simulation.estimate(at_step(30, "heads"))?);
+    assert!(sampled.lower() <= 0.5 && 0.5 <= sampled.upper());
+    Ok(())
+}

@@ -120,7 +120,7 @@ pub(crate) fn unknown_name<S: AsRef<str>>(
         .filter(|&(distance, _)| distance <= wanted.chars().count().div_ceil(3))
         .collect();
     near.sort_unstable();
-    let quoted = |other: &str| format!("\"{other}\"");
+    let quoted = |other: &str| format!("\"{}\"", abridged(other.to_owned()));
     let advice = if !near.is_empty() {
         let near: Vec<String> = near.iter().take(3).map(|(_, other)| quoted(other)).collect();
         format!("did you mean {}?", near.join(" or "))
@@ -132,6 +132,15 @@ pub(crate) fn unknown_name<S: AsRef<str>>(
         format!("the known ones are {}{more}", shown.join(", "))
     };
     Error::new(ErrorKind::UnknownName, format!("unknown {what} \"{name}\"; {advice}"))
+}
+
+/// The beginning of a name that is too long for a message.
+pub(crate) fn abridged(mut name: String) -> String {
+    const SHOWN: usize = 400;
+    if let Some((end, _)) = name.char_indices().nth(SHOWN) {
+        name.replace_range(end.., "...");
+    }
+    name
 }
 
 /// Runs the user's own code, and turns its panic (an overflow, say) into an error.

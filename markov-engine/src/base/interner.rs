@@ -1,6 +1,7 @@
 //! Numbers values in the order in which they are first seen, storing each once.
 
 use super::Index;
+use super::footprint::footprint;
 use foldhash::quality::RandomState;
 use std::hash::{BuildHasher, Hash};
 
@@ -9,11 +10,18 @@ pub(crate) struct Interner<T> {
     values: Vec<T>,
     index: Index,
     hasher: RandomState,
+    /// How many values [`Interner::new_bytes`] has counted.
+    counted: usize,
 }
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Self { values: Vec::new(), index: Index::default(), hasher: RandomState::default() }
+        Self {
+            values: Vec::new(),
+            index: Index::default(),
+            hasher: RandomState::default(),
+            counted: 0,
+        }
     }
 }
 
@@ -42,6 +50,13 @@ impl<T: Hash + Eq> Interner<T> {
             self.values.push(value);
         }
         number
+    }
+
+    /// About the memory of the values that have come since the last call.
+    #[inline]
+    pub(crate) fn new_bytes(&mut self) -> usize {
+        let counted = std::mem::replace(&mut self.counted, self.values.len());
+        self.values[counted..].iter().map(footprint).sum()
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every layer needs: the error, exact numbers and the options.
 
 mod error;
+mod footprint;
 mod index;
 mod interner;
 pub(crate) mod number;
@@ -9,7 +10,7 @@ mod pool;
 mod weight;
 
 pub use error::{Error, ErrorKind, Result};
-pub(crate) use error::{guarded, unknown_name};
+pub(crate) use error::{abridged, guarded, unknown_name};
 pub(crate) use index::Index;
 pub(crate) use interner::Interner;
 pub use number::Rational;

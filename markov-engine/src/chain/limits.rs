@@ -18,5 +18,5 @@ pub(super) fn within_limits(
     } else {
         options.afford("the chain", bytes).err().map(|error| error.to_string())
     };
-    fault.map_or(Ok(()), |fault| Err(Error::limit(format!("{fault} ({})", network.largest_part()))))
+    fault.map_or(Ok(()), |fault| Err(Error::limit(format!("{fault}; {}", network.largest_part()))))
 }

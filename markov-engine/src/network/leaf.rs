@@ -1,12 +1,14 @@
 //! The machine of a single component. It puts the component's name and state on every error.
 
 use super::machine::{Context, Machine};
-use crate::base::{Error, Rational, Result, unknown_name};
+use crate::base::{Error, Rational, Result, abridged, unknown_name};
 use crate::term::{Definition, Move, Part, Shape, Side, Sink, Start, Store, Term, same_name};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
-/// The most states searched for a name. A component may have no end of them by itself.
-const MOST_SEARCHED: usize = 200_000;
+/// The most states, and bytes of them, searched for a name. A component may have no end of them by
+/// itself.
+const MOST_SEARCHED: (usize, usize) = (200_000, 64 << 20);
 
 pub(super) struct Leaf {
     definition: Arc<dyn Definition>,
@@ -16,6 +18,13 @@ pub(super) struct Leaf {
     most: usize,
     width: usize,
     sides: [Shape; 2],
+    context: Context,
+    /// About the memory of its states.
+    bytes: usize,
+    /// The last of the context's growths that was its own.
+    grown: usize,
+    /// One more than the latest state whose moves were asked for.
+    visited: usize,
 }
 
 impl Leaf {
@@ -32,12 +41,17 @@ impl Leaf {
             width: usize::from(!definition.is_relation()),
             hooks: [term.interfaces().top.hook_count(), term.interfaces().bottom.hook_count()],
             most: context.options.max_part_states.max(definition.listed().unwrap_or(0)),
+            context: context.clone(),
+            bytes: 0,
+            grown: 0,
+            visited: 0,
         }
     }
 
     #[cold]
     fn placed(&self, state: u32, error: &Error) -> Error {
-        error.within(format_args!("in {}, in the state {}", self.title, self.store.name(state)))
+        let state = abridged(self.store.name(state));
+        error.within(format_args!("in {}, in the state {state}", self.title))
     }
 
     #[cold]
@@ -45,8 +59,30 @@ impl Leaf {
         Error::limit(format!(
             "{} keeps growing: it has more than {most} states, such as {}; {advice}",
             self.title,
-            self.store.name(self.store.len() as u32 - 1)
+            abridged(self.store.name(self.store.len() as u32 - 1))
         ))
+    }
+
+    /// Counts the memory of the states that are new, and returns whether there are any.
+    #[inline]
+    fn weigh(&mut self) -> bool {
+        let bytes = self.store.new_bytes();
+        if bytes > 0 {
+            self.bytes += bytes;
+            self.context.hold(bytes);
+            self.grown = self.context.growths.fetch_add(1, Ordering::Relaxed);
+        }
+        bytes > 0
+    }
+
+    /// Whether it has met a state in the last tenth of all growths, and not yet gone on from there.
+    pub(super) fn is_growing(&self) -> bool {
+        let now = self.context.growths.load(Ordering::Relaxed);
+        self.bound().is_none() && self.visited < self.len() && now - self.grown <= 1 + now / 10
+    }
+
+    pub(super) fn title(&self) -> &str {
+        &self.title
     }
 
     /// Meets the start and the hooks, from which the other states are found.
@@ -105,9 +141,13 @@ impl Machine for Leaf {
             if same_name(&self.store.name(state), name) {
                 return Ok(state);
             }
-            if self.bound().is_none() && self.len() < MOST_SEARCHED {
+            if self.bound().is_none()
+                && self.len() < MOST_SEARCHED.0
+                && self.bytes < MOST_SEARCHED.1
+            {
                 // A fault here counts only if the whole system reaches the state.
                 _ = self.store.moves(&[state], &mut |_, moves| moves.for_each(drop));
+                self.weigh();
             }
             state += 1;
         }
@@ -121,10 +161,19 @@ impl Machine for Leaf {
 
     fn moves_of_each(&mut self, states: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         self.store.moves(states, sink).map_err(|(state, error)| self.placed(state, &error))?;
+        self.visited = states.iter().fold(self.visited, |end, &state| end.max(state as usize + 1));
         if self.store.len() > self.most {
             return Err(self.growing(self.most, "bound it, or raise `Options::max_part_states`"));
         }
+        if self.weigh() && self.bound().is_none() {
+            let too_large = |error: Error| self.growing(self.len() - 1, &error.to_string());
+            self.context.afford().map_err(too_large)?;
+        }
         Ok(())
+    }
+
+    fn leaves(&self) -> Vec<&Leaf> {
+        vec![self]
     }
 
     fn close(&mut self) {

@@ -1,6 +1,6 @@
 //! The moves of one machine, kept compactly for the states that the whole system has reached.
 
-use super::machine::Machine;
+use super::machine::{Context, Machine};
 use crate::base::{Error, Interner, Rational, Result, number};
 use crate::term::{Earnings, Move};
 use std::ops::Range;
@@ -27,6 +27,8 @@ pub(crate) struct Local {
     payloads: Interner<(Rational, Earnings)>,
     floats: Vec<f64>,
     announced: Vec<u32>,
+    /// How much of the memory of its lists the context knows of.
+    held: usize,
 }
 
 impl Local {
@@ -43,6 +45,7 @@ impl Local {
             payloads,
             floats,
             announced,
+            held: 0,
         }
     }
 
@@ -55,12 +58,9 @@ impl Local {
         self.machine.bound()
     }
 
-    pub(crate) fn bytes(&self) -> usize {
-        const STATE: usize = 32;
-        const PAYLOAD: usize = 96;
-        STATE * self.rows.len()
-            + 8 * (self.targets.len() + self.signals.len())
-            + PAYLOAD * self.floats.len()
+    /// The memory of its lists.
+    fn bytes(&self) -> usize {
+        8 * (self.rows.len() + self.targets.len() + self.signals.len() + self.floats.len())
     }
 
     #[inline]
@@ -82,8 +82,14 @@ impl Local {
 
     /// Generates the moves out of the announced states.
     #[inline]
-    pub(super) fn reach_announced(&mut self) -> Result<()> {
-        if self.announced.is_empty() { Ok(()) } else { self.generate() }
+    pub(super) fn reach_announced(&mut self, context: &Context) -> Result<()> {
+        if self.announced.is_empty() {
+            return Ok(());
+        }
+        self.generate()?;
+        let bytes = self.bytes();
+        context.hold(bytes - std::mem::replace(&mut self.held, bytes) + self.payloads.new_bytes());
+        Ok(())
     }
 
     fn generate(&mut self) -> Result<()> {

@@ -4,18 +4,44 @@ use super::{glued::Glued, leaf::Leaf, nested::Nested, wrappers};
 use crate::base::{Options, Rational, Result};
 use crate::term::{Kind, Move, Name, Part, Ranges, Shape, Side, Sink, Start, State, Term};
 use hashbrown::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// What the machines of one evaluation share.
 #[derive(Clone)]
 pub(super) struct Context {
     pub(super) ranges: Ranges,
     pub(super) options: Options,
+    /// About the memory of their states and moves, however deeply they are nested.
+    held: Arc<AtomicUsize>,
+    /// How often a leaf has met new states.
+    pub(super) growths: Arc<AtomicUsize>,
 }
 
 impl Context {
     pub(super) fn new(term: &Term, options: &Options) -> Result<Self> {
         term.check()?;
-        Ok(Self { ranges: term.vocabulary().ranges.clone(), options: options.clone() })
+        Ok(Self {
+            ranges: term.vocabulary().ranges.clone(),
+            options: options.clone(),
+            held: Arc::default(),
+            growths: Arc::default(),
+        })
+    }
+
+    pub(super) fn held(&self) -> usize {
+        self.held.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn hold(&self, bytes: usize) {
+        self.held.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    /// Fails if the machines hold more memory than the user allows.
+    #[inline]
+    pub(super) fn afford(&self) -> Result<()> {
+        self.options.afford("the states", self.held() as f64)
     }
 }
 
@@ -54,6 +80,9 @@ pub(super) trait Machine: Send + Sync {
         }
         Ok(())
     }
+
+    /// The single components inside it, each once however often it is repeated.
+    fn leaves(&self) -> Vec<&Leaf>;
 
     /// Frees what only exploring needs. Afterwards only `&self` methods may be called.
     fn close(&mut self) {}

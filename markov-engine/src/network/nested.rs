@@ -1,5 +1,6 @@
 //! A network as one machine, so that it can stand inside a sequential composite, N or a power.
 
+use super::leaf::Leaf;
 use super::machine::{Context, Machine};
 use super::starts::for_each_tuple;
 use super::unfolded::too_large;
@@ -128,7 +129,16 @@ impl Machine for Nested {
             .into_iter()
             .map(|(step, last)| Move { signals: stepper.open_signals(&last).clone(), ..step });
         out.extend(super::wrappers::merged(moves.collect()));
-        self.allow(self.states.len() as f64, self.network.context.options.max_part_states, "states")
+        let context = &self.network.context;
+        context.hold(self.states.new_bytes());
+        context.afford().map_err(|error| {
+            Error::limit(format!("in {}, {error}; {}", self.title, self.network.largest_part()))
+        })?;
+        self.allow(self.states.len() as f64, context.options.max_part_states, "states")
+    }
+
+    fn leaves(&self) -> Vec<&Leaf> {
+        self.network.leaves().collect()
     }
 
     fn names(&self, state: u32, out: &mut Vec<String>) {

@@ -1,11 +1,13 @@
 //! Components on wires.
 
 use super::Starts;
+use super::leaf::Leaf;
 use super::levels::Level;
 use super::local::Local;
 use super::machine::{Context, Machine};
 use crate::base::{Error, Options, Result};
 use crate::term::{Annotation, Shape, Term, Vocabulary};
+use std::cmp::Reverse;
 use std::ops::Range;
 
 pub(crate) struct Component {
@@ -90,7 +92,7 @@ impl Network {
     pub(crate) fn reach_part(&mut self, component: usize, state: u32) -> Result<()> {
         let local = &mut self.locals[self.components[component].local];
         local.announce(state);
-        local.reach_announced()
+        local.reach_announced(&self.context)
     }
 
     /// Makes a state ready for a [`super::Stepper`].
@@ -110,7 +112,7 @@ impl Network {
 
     #[inline]
     pub(crate) fn reach_announced(&mut self) -> Result<()> {
-        self.locals.iter_mut().try_for_each(Local::reach_announced)
+        self.locals.iter_mut().try_for_each(|local| local.reach_announced(&self.context))
     }
 
     /// The network once it is explored, without what only exploring needs.
@@ -120,19 +122,21 @@ impl Network {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.locals.iter().map(Local::bytes).sum()
+        self.context.held()
     }
 
-    /// A phrase for errors about size: which component has the most states.
+    pub(super) fn leaves(&self) -> impl Iterator<Item = &Leaf> {
+        self.locals.iter().flat_map(|local| local.machine.leaves())
+    }
+
+    /// A phrase for errors about size: the largest component that still grows, or else the largest.
     pub(crate) fn largest_part(&self) -> String {
-        let sizes = (0..self.components.len())
-            .rev()
-            .map(|component| (self.local(component).len(), component));
-        let (states, component) = sizes.max_by_key(|&(states, _)| states).unwrap_or_default();
-        format!(
-            "the largest component is `{}`, with {states} states so far",
-            self.components[component].name
-        )
+        let largest = self.leaves().min_by_key(|leaf| Reverse((leaf.is_growing(), leaf.len())));
+        largest.map_or_else(String::new, |leaf| {
+            let which = if leaf.is_growing() { " that is still growing" } else { "" };
+            let (title, states) = (leaf.title(), leaf.len());
+            format!("the largest component{which} is {title}, with {states} states so far")
+        })
     }
 
     /// The wire at a port by the parts that it joins, and a signal on it unless that is idle.

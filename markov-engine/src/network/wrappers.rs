@@ -1,5 +1,6 @@
 //! N(Q) and Q^k: the states of Q with other moves.
 
+use super::leaf::Leaf;
 use super::machine::{Context, Machine};
 use crate::base::{Error, Interner, Options, Rational, Result, number};
 use crate::term::{MAX_MOVES, Move, Part, Shape, Side, Signals, Start};
@@ -119,6 +120,10 @@ impl Machine for Rewritten {
 
     fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()> {
         (self.rewrite)(&mut *self.inner, state).map(|moves| out.extend(moves))
+    }
+
+    fn leaves(&self) -> Vec<&Leaf> {
+        self.inner.leaves()
     }
 
     fn names(&self, state: u32, out: &mut Vec<String>) {

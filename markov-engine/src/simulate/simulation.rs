@@ -13,6 +13,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The runs are shared out in this many lots, each with a network of its own.
 const LOTS: u64 = 64;
 
+/// Between two runs, a lot forgets the states that it has met if they take more bytes than this.
+const MOST_KEPT: u64 = 64 << 20;
+
 /// The operations charged to the budget for one component's step.
 const STEP_COST: u64 = 100;
 
@@ -122,6 +125,9 @@ impl Simulation {
                 // Only the error of the first lot that has one is shown, so later lots may stop.
                 for run in (lot..runs).step_by(LOTS as usize).take_while(|_| failed.load(Ordering::Relaxed) > lot) {
                     options.tick("simulating", done.fetch_add(1, Ordering::Relaxed), Some(runs))?;
+                    if walker.network.bytes() as u64 > MOST_KEPT.min(options.max_memory / 2) {
+                        walker = Walker::new(term, options)?;
+                    }
                     walker.begin(*seed, run)?;
                     hits += u64::from(judge.decide(&mut walker, most_steps, options)?);
                 }

@@ -253,6 +253,10 @@ impl<S: StateValue> Store for Met<S> {
         self.states.len()
     }
 
+    fn new_bytes(&mut self) -> usize {
+        self.states.new_bytes()
+    }
+
     fn start(&mut self) -> Result<Start<u32, Rational>> {
         let start = self.rules.start.try_map(|state| Ok(self.states.intern(state.clone())))?;
         Ok(start.checked()?.merged())

@@ -45,6 +45,9 @@ pub(crate) trait Definition: Send + Sync {
 /// The states of a leaf that one evaluation has met, numbered as they come.
 pub(crate) trait Store: Send + Sync {
     fn len(&self) -> usize;
+
+    /// About the memory of the states that were met since the last call.
+    fn new_bytes(&mut self) -> usize;
     fn start(&mut self) -> Result<Start<u32, Rational>>;
     fn hook(&mut self, side: Side, hook: usize) -> u32;
 

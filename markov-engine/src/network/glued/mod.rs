@@ -6,6 +6,7 @@
 mod flatten;
 mod names;
 
+use super::leaf::Leaf;
 use super::machine::{Context, Machine, distinct_names};
 use crate::base::{Interner, Rational, Result};
 use crate::term::{Kind, Move, Part, Shape, Side, Start, Term};
@@ -15,6 +16,9 @@ use smallvec::{SmallVec, smallvec};
 
 /// A part, and one of its states.
 type Member = (u32, u32);
+
+/// The memory of a class with one member, and of its entry among the numbers.
+const CLASS_BYTES: usize = 48;
 
 struct Piece {
     term: Term,
@@ -96,6 +100,7 @@ impl Glued {
 
     fn class(&mut self, member: Member) -> u32 {
         *self.numbers.entry(member).or_insert_with(|| {
+            self.context.hold(CLASS_BYTES);
             self.classes.push(smallvec![member]);
             self.classes.len() as u32 - 1
         })
@@ -179,6 +184,10 @@ impl Machine for Glued {
             }
         }
         Ok(())
+    }
+
+    fn leaves(&self) -> Vec<&Leaf> {
+        self.machines.iter().flat_map(|machine| machine.leaves()).collect()
     }
 
     fn names(&self, class: u32, out: &mut Vec<String>) {
