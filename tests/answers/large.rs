@@ -209,6 +209,31 @@ fn huge_bounds_on_small_chains() {
     }
 }
 
+/// The distribution after `many` steps is that after `few`, which are taken one by one.
+fn assert_settles_like(chain: &Chain, many: u64, few: u64) {
+    let (late, early) = (chain.distribution(many).unwrap(), chain.distribution(few).unwrap());
+    for ((state, late), (_, early)) in late.iter().zip(early.iter()) {
+        assert!(late.lower() <= early.upper(), "{state}: {late} and {early}");
+        assert!(early.lower() <= late.upper() + 1e-80, "{state}: {late} and {early}");
+    }
+}
+
+#[test]
+fn a_late_distribution_with_shares_below_every_float() {
+    // Each level is 1000 times rarer than the one before, and its states are alike.
+    let row = |state: usize| {
+        let (level, next) = (state / 8, (state + 1) % 8);
+        let (up, down) = ((level + 1).min(299), level.saturating_sub(1));
+        vec![(state, whole(999)), (8 * up + next, whole(1)), (8 * down + next, whole(1000))]
+    };
+    let late = Model::new((0..2400).map(row)).chain(Engine::Explicit).distribution(HUGE).unwrap();
+    for level in [0, 1, 60] {
+        let share = q("999/8000") / power(1000, level);
+        assert_contains(late.get(&(8 * level).to_string()).unwrap(), &share, &level);
+    }
+    assert!(late.get("2399").unwrap().upper() < 1e-250);
+}
+
 #[test]
 fn huge_bounds_on_large_chains() {
     // The level is 0 or 1 with chances 2/3 and 1/3, whatever it was before.
@@ -222,13 +247,14 @@ fn huge_bounds_on_large_chains() {
                 &steps,
             );
         }
-        assert_eq!(chain.distribution(HUGE).unwrap_err().kind(), ErrorKind::Precision);
+        assert_settles_like(&chain, HUGE, 200);
     }
     let mut model =
         layered(4, 1000, 1, 2).start([1000]).rewards((0..4000).map(|state| state / 3000));
     (0..1000).chain(3000..4000).for_each(|state| model.rows[state].clear());
     let chain = model.chain(Engine::Explicit);
     assert_contains(&chain.check(reach_within(HUGE, "top")).unwrap(), &q("1/7"), &"top");
+    assert_settles_like(&chain, HUGE, 1000);
     // The top is reached with the chance 1/7, and then after 18/7 steps on average.
     let earned = (whole(1_000_000_000) - q("18/7")) / whole(7);
     assert_contains(&chain.check(reward("r").within(1_000_000_000)).unwrap(), &earned, &"r");
@@ -252,6 +278,7 @@ fn huge_bounds_on_a_large_periodic_chain() {
     for (later, chance) in [(0, "2/7"), (1, "1/7"), (2, "4/7")] {
         assert_contains(&chain.check(at_step(HUGE + later, "top")).unwrap(), &q(chance), &later);
     }
+    (0..3).for_each(|later| assert_settles_like(&chain, HUGE + later, 301 + later));
     // Each step after the wait earns 1 on average, and a last round of one or two is short by 1.
     let earned = whole(1_000_000_000) - whole(2) - q("3/7");
     assert_contains(&chain.check(reward("r").within(1_000_000_000)).unwrap(), &earned, &"r");

@@ -81,12 +81,15 @@ impl Interval {
         Self { lower: down(self.lower), upper: 0.0 - down(-self.upper) }
     }
 
+    /// One over a positive value.
+    pub(super) fn inverse(self) -> Self {
+        Self { lower: self.upper.recip().next_down().max(0.0), upper: self.lower.recip().next_up() }
+    }
+
     /// Each of some positive values over their sum.
     pub(super) fn shares(values: impl Iterator<Item = Self>) -> Vec<Self> {
         let values: Vec<Self> = values.collect();
-        let Self { lower, upper } = values.iter().copied().fold(Self::ZERO, Self::sum);
-        let inverse =
-            Self { lower: upper.recip().next_down().max(0.0), upper: lower.recip().next_up() };
+        let inverse = values.iter().copied().fold(Self::ZERO, Self::sum).inverse();
         values.into_iter().map(|value| value.product(inverse)).collect()
     }
 

@@ -8,6 +8,7 @@ mod interval;
 mod krylov;
 mod local;
 mod long_run;
+mod mixing;
 mod renewal;
 mod settling;
 mod squaring;

@@ -12,11 +12,11 @@ use crate::base::{Rational, Result};
 use crate::chain::{Direction, StateSet};
 
 /// The phases of a recurrent class.
-type Cycle = Vec<Vec<u32>>;
+pub(super) type Cycle = Vec<Vec<u32>>;
 
 /// The open states that are in no recurrent class.
-struct Transient {
-    states: StateSet,
+pub(super) struct Transient {
+    pub(super) states: StateSet,
     /// The longest expected stay in them.
     longest: f64,
 }
@@ -28,7 +28,7 @@ impl Transient {
     }
 
     /// A bound on that chance after `steps`.
-    fn lingering(&self, steps: u64) -> f64 {
+    pub(super) fn lingering(&self, steps: u64) -> f64 {
         0.5_f64.powi((steps as f64 / self.half_life()).min(1000.0) as i32)
     }
 }
@@ -44,14 +44,7 @@ impl Floats<'_> {
         let (work, mut phases) = (self.work, phases(self.work));
         let classes = Classes::new(work)?;
         let classes = classes.iter().filter(|class| class.iter().all(|&s| steps.open[s as usize]));
-        let states = without(steps.open, &set_of(self.len(), classes.clone().flatten().copied()));
-        let stays = self.absorb(self.indicator(&states), &states, &states)?;
-        let longest = states.ones().map(|state| stays.get(state).upper).fold(0.0, f64::max);
-        drop(stays);
-        let transient = Transient { states, longest };
-        if transient.lingering(steps.count) > self.precision {
-            return Err(work.exhausted());
-        }
+        let transient = self.transient(classes.clone(), steps)?;
         let cycle = |class: &[u32]| match hull(x, class).is_tight(self.precision) {
             true => Ok(vec![class.to_vec()]),
             false => phases(class),
@@ -65,6 +58,23 @@ impl Floats<'_> {
             return self.rotate(&stepper.last, &cycles, &transient, rest);
         }
         self.extrapolate(&stepper, &cycles, &transient, rest, needed)
+    }
+
+    /// The open states outside `classes`. Fails as over the budget if the steps are too few to
+    /// leave them.
+    pub(super) fn transient<'c>(
+        &self,
+        classes: impl Iterator<Item = &'c [u32]>,
+        steps: Steps<'_>,
+    ) -> Result<Transient> {
+        let states = without(steps.open, &set_of(self.len(), classes.flatten().copied()));
+        let stays = self.absorb(self.indicator(&states), &states, &states)?;
+        let longest = states.ones().map(|state| stays.get(state).upper).fold(0.0, f64::max);
+        let transient = Transient { states, longest };
+        if transient.lingering(steps.count) > self.precision {
+            return Err(self.work.exhausted());
+        }
+        Ok(transient)
     }
 
     /// Steps until the values in each phase agree, and returns how many steps that took.

@@ -107,8 +107,9 @@ impl Floats<'_> {
         let drift = steps.count as f64 * operator.rounding(direction).relative;
         let cost = steps.count as f64 * product_cost(operator);
         let stepping = if drift > 1.4 * self.precision { f64::INFINITY } else { cost };
-        let many = direction == Direction::Backward && steps.count > FEW_STEPS;
-        let states = match many && stepping > LITTLE_WORK && !steps.open.is_disjoint(needed) {
+        let many = steps.count > FEW_STEPS;
+        let local = many && direction == Direction::Backward && stepping > LITTLE_WORK;
+        let states = match local && !steps.open.is_disjoint(needed) {
             true => &squaring::sources(work, steps.open, needed)? | needed,
             false => everything(self.len()),
         };
@@ -116,7 +117,10 @@ impl Floats<'_> {
         let mut best = None;
         if many && stepping.min(squaring) > LITTLE_WORK {
             let allowance = stepping.min(squaring).min(work.left()) / 4.0;
-            best = work.attempt(allowance, || self.settle(&x, steps, needed))?;
+            best = work.attempt(allowance, || match direction {
+                Direction::Backward => self.settle(&x, steps, needed),
+                Direction::Forward => self.mix(&x, steps),
+            })?;
             let tight = |best: &mut Vec<Interval>| {
                 needed.ones().all(|state| best[state].is_answer(3.0 * self.precision))
             };
