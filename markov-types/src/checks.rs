@@ -10,9 +10,11 @@ pub use crate::range::IntegerRange;
 use crate::automaton::Automaton;
 use crate::interface::{Interface, List, One, Start, Strip, Zero};
 use crate::kind::{Kind, Markov, Positive};
-use sealed::{Never, Same};
+use sealed::{Like, Never, Same};
 
 mod sealed {
+    use crate::automaton::Automaton;
+
     /// No interface. With one impl alone the compiler would unify first and report a bare mismatch
     /// of types; a second one, for this, makes it report the rule.
     #[derive(Debug)]
@@ -21,6 +23,10 @@ mod sealed {
     pub trait Same<T> {}
     impl<T> Same<T> for T {}
     impl<T> Same<Never<T>> for T {}
+
+    pub trait Like<T> {}
+    impl<L, R, T, B, K, J> Like<Automaton<L, R, T, B, J>> for Automaton<L, R, T, B, K> {}
+    impl<T> Like<Never<T>> for T {}
 }
 
 /// A rule that two types are the same.
@@ -168,7 +174,7 @@ impl IsPositive for Markov {}
     label = "this number is not known to the compiler",
     note = "write a literal number up to 16, or repeat a part whose interfaces do not grow"
 )]
-pub trait Repeats<Twice> {
+pub trait Repeats<Twice>: Like<Twice> {
     /// The type of any number of repetitions.
     #[doc(hidden)]
     fn repeated(&self, twice: Twice) -> Twice {

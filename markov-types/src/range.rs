@@ -9,11 +9,15 @@ use std::ops::{Range, RangeInclusive};
     message = "`{Self}` is not a range of integers with two ends",
     label = "expected `a..b` or `a..=b`"
 )]
-pub trait IntegerRange {
+pub trait IntegerRange: Sealed {
     /// The least and the greatest value, if they fit.
     #[doc(hidden)]
     fn ends(self) -> Option<(i64, i64)>;
 }
+
+pub trait Sealed {}
+impl<N> Sealed for Range<N> {}
+impl<N> Sealed for RangeInclusive<N> {}
 
 #[diagnostic::do_not_recommend]
 impl<N: TryInto<i64>> IntegerRange for Range<N> {

@@ -34,10 +34,13 @@ pub fn ratio(fraction: &str) -> BigRational {
     label = "expected a number",
     note = "a weight is an integer, a float, a fraction or a `Weight`"
 )]
-pub trait Number {
+pub trait Number: Sealed {
     #[doc(hidden)]
     fn exact(&self) -> Weight;
 }
+
+pub trait Sealed {}
+impl<T: Clone + Into<Weight>> Sealed for T {}
 
 #[diagnostic::do_not_recommend]
 impl<T: Clone + Into<Weight>> Number for T {

@@ -15,14 +15,18 @@ pub struct Run<A> {
 
 /// A number of repetitions or steps.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a count", label = "expected an integer")]
-pub trait Count {
+pub trait Count: Sealed {
     /// The count, or the text of a number that is none.
     #[doc(hidden)]
     fn counted(&self) -> Result<usize, String>;
 }
 
+pub trait Sealed {}
+impl<T: Sealed> Sealed for &T {}
+
 macro_rules! counts {
     ($($integer:ty)*) => {$(
+        impl Sealed for $integer {}
         #[diagnostic::do_not_recommend]
         impl Count for $integer {
             fn counted(&self) -> Result<usize, String> {
