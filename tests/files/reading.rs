@@ -120,3 +120,21 @@ fn unnamed_reward_columns_are_numbered() {
     let drn = "@type: DTMC\n@reward_models\n \n@nr_states\n1\n@model\nstate 0 [2, -5] init\n0 : 1";
     assert_eq!(exact(&load(&[("m.drn", drn)]).unwrap(), r#"R{"rew1"}=? [ C<=2 ]"#), "-10");
 }
+
+#[test]
+fn an_unnamed_reward_beside_named_ones_shows_as_a_space() {
+    for (header, names) in [
+        ("a b  ", ["a", "b", "rew2"]),
+        ("a  b ", ["a", "rew1", "b"]),
+        (" a b ", ["rew0", "a", "b"]),
+    ] {
+        let drn = |amounts| {
+            format!(
+                "@type: DTMC\n@reward_models\n{header}\n@nr_states\n1\n@model\nstate 0 [{amounts}] init\n0 : 1"
+            )
+        };
+        assert!(load(&[("m.drn", &drn("1, 2, 3"))]).unwrap().rewards().eq(names));
+        assert!(load(&[("m.drn", &drn("1, 2"))]).unwrap().rewards().eq(["a", "b"]));
+        assert!(load(&[("m.drn", &drn("1, 2, 3, 4"))]).is_err());
+    }
+}

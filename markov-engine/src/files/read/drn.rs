@@ -29,6 +29,8 @@ struct Reader<'a> {
     /// How many states have begun.
     states: u32,
     has_action: bool,
+    /// The column of a reward with no name, should the first brackets have one more than the header.
+    unnamed: Option<usize>,
     rows: Rows<'a>,
     marks: Marks,
 }
@@ -42,6 +44,7 @@ pub(in crate::files) fn read(path: &Path, options: &Options) -> Result<Chain> {
         promised: (None, None),
         states: 0,
         has_action: false,
+        unnamed: None,
         rows: Rows::new(path, options),
         marks: Marks::default(),
     };
@@ -109,6 +112,9 @@ impl Reader<'_> {
                 )));
             }
             (Some(Section::RewardModels), _) => {
+                // Storm writes a space after each name, so an empty one shows only as a second.
+                let written = line.untrimmed.strip_suffix(' ').filter(|_| value == line.text);
+                self.unnamed = written.and_then(|text| text.split(' ').position(str::is_empty));
                 let names = line.names(value)?.into_iter();
                 self.marks.rewards.extend(names.map(|name| (name.to_owned(), Default::default())));
             }
@@ -191,6 +197,11 @@ impl Reader<'_> {
         let count = if trim(list).is_empty() { 0 } else { list.split(',').count() };
         if rewards.is_empty() {
             rewards.extend((0..count).map(|column| (format!("rew{column}"), Default::default())));
+        }
+        if let Some(column) = self.unnamed.take().filter(|&column| column < count)
+            && count == rewards.len() + 1
+        {
+            rewards.insert(column, (format!("rew{column}"), Default::default()));
         }
         if count != rewards.len() {
             let known = rewards.len();

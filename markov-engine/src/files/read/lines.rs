@@ -131,11 +131,12 @@ impl<'a> Lines<'a> {
                     continue;
                 }
             };
-            let text = trim(&self.text[self.position..self.position + length]);
+            let untrimmed = &self.text[self.position..self.position + length];
+            let text = trim(untrimmed);
             self.position += length + ending;
             self.number += 1;
             if !text.is_empty() {
-                visit(Line { text, number: self.number, path: &self.path })?;
+                visit(Line { text, untrimmed, number: self.number, path: &self.path })?;
             }
         }
     }
@@ -217,6 +218,7 @@ pub(super) fn shown(text: &str) -> String {
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
     pub(super) text: &'a str,
+    pub(super) untrimmed: &'a str,
     pub(super) number: u64,
     path: &'a Path,
 }
