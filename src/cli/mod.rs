@@ -115,7 +115,7 @@ impl<'a> Checker<'a> {
         if let Err(error) = &outcome {
             console.warn(flags::in_flags(format!("error: {error}")));
         }
-        outcome.is_err().into()
+        outcome.map_or_else(|error| if error.is::<Invalid>() { MISUSE } else { 1 }, |()| 0)
     }
 
     fn serve(
@@ -187,10 +187,23 @@ impl Arguments {
         let (parameter, value) = found.ok_or_else(|| {
             format!("there is no option `{name}`; declare it with `Checker::option`")
         })?;
-        let invalid = |cause| format!("invalid value '{value}' for '{parameter}': {cause}").into();
+        let invalid =
+            |cause| Invalid(format!("invalid value '{value}' for '{parameter}': {cause}")).into();
         value.parse().map_err(invalid)
     }
 }
+
+/// The error for a value of the model's own option that cannot be read.
+#[derive(Debug)]
+struct Invalid(String);
+
+impl fmt::Display for Invalid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Invalid {}
 
 /// Where a run writes. Unlike `println!`, it does not panic on a closed pipe.
 struct Console<'a> {

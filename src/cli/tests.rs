@@ -85,7 +85,7 @@ fn errors_go_to_standard_error_alone() {
     let cases: [(&[&str], u8, &str); 8] = [
         (&["--check", "P=? [ F"], 1, "column"),
         (&["--check", r#"P=? [ F "never" ]"#, "--check", r#"P=? [ F "nevr" ]"#], 1, "\"never\""),
-        (&["--bias", "half"], 1, "'half' for '--bias'"),
+        (&["--bias", "half"], 2, "'half' for '--bias'"),
         (&["--precision", "2"], 1, "precision"),
         (&["--engine", "steam"], 2, "factored"),
         (&["--export", "coin.xml"], 2, ".drn"),
