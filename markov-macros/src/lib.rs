@@ -7,6 +7,7 @@ mod automaton;
 mod expr;
 mod interface;
 mod number;
+mod rounding;
 mod sets;
 mod tokens;
 

@@ -1,6 +1,7 @@
 //! Exact numbers. In a weight, `+ - * /` are those of fractions, never of Rust's integers, and
 //! what is made of literals alone is worked out here.
 
+use crate::rounding::{self, Suspect};
 use crate::tokens::{Tokens, borrowed, hidden, private};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -35,10 +36,30 @@ impl Number {
                     computed => Self::Computed(quote!(::core::ops::Neg::neg(#computed))),
                 }
             }
+            Expr::Binary(binary) if matches!(binary.op, BinOp::BitXor(_)) => {
+                let message =
+                    "in a weight, write a power as `(1/2).pow(k)`; `^` is Rust's exclusive or";
+                return Err(Error::new_spanned(binary.op, message));
+            }
+            Expr::MethodCall(call) if is_exact(expr) => {
+                let (base, method, argument) =
+                    (Self::new(&call.receiver)?, &call.method, &call.args[0]);
+                let argument = if method == "pow" {
+                    rounding::refuse(argument, Suspect::Any).map(|()| quote!(#argument))?
+                } else {
+                    Self::new(argument)?.into_token_stream()
+                };
+                Self::Computed(quote!(::markov_algebra::Weight::#method(&#base, #argument)))
+            }
+            Expr::Index(index) if let Expr::Array(list) = &*index.expr => {
+                let each = list.elems.iter().map(Self::new).collect::<Result<Vec<_>>>()?;
+                let index = &index.index;
+                Self::Computed(quote!(::core::clone::Clone::clone(&[#(#each),*][#index])))
+            }
             Expr::Binary(binary) => {
                 let (BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_)) = binary.op
                 else {
-                    return Ok(Self::rust(expr));
+                    return Self::rust(expr);
                 };
                 match (Self::new(&binary.left)?, binary.op, Self::new(&binary.right)?) {
                     (_, BinOp::Div(_), Self::Constant(b)) if b.is_zero() => {
@@ -58,15 +79,16 @@ impl Number {
                 make_branches_exact(&mut expr)?;
                 Self::Computed(quote!(::core::convert::identity(#expr)))
             }
-            _ => Self::rust(expr),
+            _ => Self::rust(expr)?,
         })
     }
 
-    fn rust(expr: &Expr) -> Self {
+    fn rust(expr: &Expr) -> Result<Self> {
+        rounding::refuse(expr, Suspect::Any)?;
         let value = borrowed(expr);
-        Self::Computed(
+        Ok(Self::Computed(
             quote_spanned!(hidden(expr.span())=> ::markov_algebra::checks::Number::exact(#value)),
-        )
+        ))
     }
 
     /// A weight, which is not negative.
@@ -80,18 +102,34 @@ impl Number {
     }
 }
 
+/// Whether it is a literal or in parentheses, with any calls of `pow`, `min` and `max` on that.
+fn is_exact(expr: &Expr) -> bool {
+    match expr {
+        Expr::MethodCall(call) => {
+            let known = ["pow", "min", "max"].iter().any(|name| call.method == name);
+            known && call.args.len() == 1 && is_exact(&call.receiver)
+        }
+        _ => matches!(expr, Expr::Paren(_) | Expr::Group(_) | Expr::Lit(_)),
+    }
+}
+
 /// Otherwise `if fair { 1/2 } else { 1/3 }` would silently be 0.
 fn make_branches_exact(expr: &mut Expr) -> Result<()> {
-    let block = |block: &mut Block| match block.stmts.last_mut() {
-        Some(Stmt::Expr(last, None)) => make_branches_exact(last),
-        _ => Ok(()),
+    let block = |block: &mut Block| {
+        let mut statements = block.stmts.iter_mut().rev();
+        if let Some(Stmt::Expr(last, None)) = statements.next() {
+            make_branches_exact(last)?;
+        }
+        statements.try_for_each(|statement| rounding::refuse_in(statement, Suspect::Any))
     };
     match expr {
         Expr::Block(inner) => block(&mut inner.block),
         Expr::Match(choice) => {
+            rounding::refuse(&choice.expr, Suspect::Literals)?;
             choice.arms.iter_mut().try_for_each(|arm| make_branches_exact(&mut arm.body))
         }
         Expr::If(choice) => {
+            rounding::refuse(&choice.cond, Suspect::Literals)?;
             block(&mut choice.then_branch)?;
             choice.else_branch.iter_mut().try_for_each(|(_, other)| make_branches_exact(other))
         }

@@ -135,12 +135,12 @@ impl<S: 'static, L, R, T, B> Component<S, L, R, T, B> {
         amount: impl Fn(&S) -> W + Send + Sync + 'static,
     ) -> Self {
         self.rules.rewards.push((name.into(), Box::new(move |state| amount(state).into())));
-        self
+        self.transition_reward(name)
     }
 
     /// Declares a reward that moves may [`earn`](Moves::earn).
     pub fn transition_reward(mut self, name: &str) -> Self {
-        self.rules.move_rewards.push(name.into());
+        self.rules.reward_names.push(name.into());
         self
     }
 

@@ -376,5 +376,5 @@ fn unlisted(table: Table) -> Term {
     let ((label, carriers), (reward, amounts)) = (labels.remove(0), rewards.remove(0));
     rules.labels.push((label, Box::new(move |state| carriers.contains(state).into())));
     rules.rewards.push((reward.clone(), Box::new(move |state| amounts[*state].1.clone())));
-    Rules { top, bottom, move_rewards: vec![reward], ..rules }.into_term()
+    Rules { top, bottom, reward_names: vec![reward], ..rules }.into_term()
 }

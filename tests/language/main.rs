@@ -7,8 +7,11 @@ mod faults;
 mod hygiene;
 mod inspection;
 mod minimisation;
+mod names;
+mod scopes;
 mod signals;
 mod types;
+mod weights;
 
 use markov_algebra::{Automaton, Error, Kind};
 use std::fmt::Debug;

@@ -49,7 +49,7 @@ fn a_derived_alphabet_lists_and_names_its_values() {
 fn eps_is_no_payload() {
     let message = Message::Wrapped(Flags(true, A::eps));
     let q = automaton! { left Message; states s; -> s: (message) / eps; };
-    assert_fails(q.inspect(), &["not a signal of the interface Message"]);
+    assert_fails(q.inspect(), &["a signal of Message holds an `eps`"]);
 }
 
 #[test]

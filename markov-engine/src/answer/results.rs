@@ -185,8 +185,7 @@ impl<T> ByState<T> {
         Self { chain: chain.clone(), values }
     }
 
-    /// The answer in the state with this name. It searches the names, so use [`ByState::iter`]
-    /// for many states.
+    /// The answer in the state with this name.
     ///
     /// # Errors
     /// If the chain has no such state.

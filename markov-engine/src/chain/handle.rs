@@ -3,10 +3,10 @@
 use super::{Matrix, Operator, Reward, Space, StateSet};
 use crate::base::number::{self, ROUNDOFF};
 use crate::base::{Engine, Error, ErrorKind, Options, Rational, Result, unknown_name};
-use crate::term::{Name, Term};
+use crate::term::{Lookup, Name, Term};
 use num_rational::BigRational;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// Where a chain starts.
 #[derive(Clone, Debug)]
@@ -49,6 +49,7 @@ struct Shared {
     initial: Initial,
     term: Option<Term>,
     listed: OnceLock<Matrix>,
+    names: Mutex<Lookup>,
 }
 
 impl Chain {
@@ -59,7 +60,8 @@ impl Chain {
         term: Option<Term>,
         options: &Options,
     ) -> Self {
-        let shared = Shared { space, operator, initial, term, listed: OnceLock::new() };
+        let (listed, names) = Default::default();
+        let shared = Shared { space, operator, initial, term, listed, names };
         Self { shared: Arc::new(shared), options: options.clone() }
     }
 
@@ -137,11 +139,12 @@ impl Chain {
         self.shared.term.as_ref()
     }
 
-    /// The number of the state with this name. White space in a name does not count.
+    /// The number of the state with this name.
     pub(crate) fn find(&self, name: &str) -> Result<u32> {
-        let position = self.states().position(|other| crate::term::same_name(&other, name));
+        let mut names = self.shared.names.lock().unwrap_or_else(PoisonError::into_inner);
+        let position = names.find(name, self.state_count(), |state| self.space().name(state));
         let unknown = || unknown_name("state", name, self.states().take(1000));
-        position.map(|state| state as u32).ok_or_else(unknown)
+        position.ok_or_else(unknown)
     }
 
     /// The states with a label, the built-in ones included.

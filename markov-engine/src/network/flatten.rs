@@ -36,7 +36,7 @@ pub(super) fn flatten(term: &Term, context: &Context, up_to_scale: bool) -> Resu
 
 impl Builder<'_> {
     fn walk(&mut self, term: &Term, up_to_scale: bool) -> Result<Ports> {
-        // A task with the number of components before it leaves its term; one without enters it.
+        // A task with the numbers of components and scopes before it leaves its term; one without enters it.
         let (mut tasks, mut done) = (vec![(term.clone(), None)], Vec::<Ports>::new());
         while let Some((term, first)) = tasks.pop() {
             let times = match term.kind() {
@@ -53,7 +53,7 @@ impl Builder<'_> {
                 ),
                 None if times == 0 => self.add(&term)?,
                 None => {
-                    tasks.push((term.clone(), Some(self.components.len())));
+                    tasks.push((term.clone(), Some((self.components.len(), self.scopes.len()))));
                     for operand in (0..times).flat_map(|_| term.operands().iter().rev()) {
                         let renamed =
                             term.name().filter(|_| matches!(term.kind(), Kind::Annotate(_)));
@@ -83,8 +83,8 @@ impl Builder<'_> {
         shape.wires().iter().map(|_| self.partition.add()).collect()
     }
 
-    /// The ports of `term`, from those of its operands, whose components begin at `first`.
-    fn join(&mut self, term: &Term, first: usize, operands: Vec<Ports>) -> Ports {
+    /// The ports of `term`, from those of its operands, whose components and scopes begin at `first`.
+    fn join(&mut self, term: &Term, first: (usize, usize), operands: Vec<Ports>) -> Ports {
         let joined =
             operands.into_iter().reduce(|(mut left, mut right), (next_left, next_right)| {
                 if matches!(term.kind(), Kind::Compose(Operation::Parallel, _)) {
@@ -107,7 +107,8 @@ impl Builder<'_> {
                 }
             }
             Kind::Annotate(annotation) => self.scopes.push(Scope {
-                components: first..self.components.len(),
+                components: first.0..self.components.len(),
+                first_inner: first.1,
                 annotation: annotation.clone(),
                 term: term.operands()[0].clone(),
             }),

@@ -2,7 +2,7 @@
 
 use super::machine::{Context, Machine};
 use crate::base::{Error, Rational, Result, abridged, unknown_name};
-use crate::term::{Definition, Move, Part, Shape, Side, Sink, Start, Store, Term, same_name};
+use crate::term::{Definition, Lookup, Move, Part, Shape, Side, Sink, Start, Store, Term};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -25,6 +25,9 @@ pub(super) struct Leaf {
     grown: usize,
     /// One more than the latest state whose moves were asked for.
     visited: usize,
+    names: Lookup,
+    /// How many states a search by name has gone on from.
+    searched: u32,
 }
 
 impl Leaf {
@@ -45,6 +48,8 @@ impl Leaf {
             bytes: 0,
             grown: 0,
             visited: 0,
+            names: Lookup::default(),
+            searched: 0,
         }
     }
 
@@ -136,23 +141,28 @@ impl Machine for Leaf {
     fn find(&mut self, entries: &[&str]) -> Result<u32> {
         let Some(name) = entries.first() else { return Ok(0) };
         self.meet_roots()?;
-        let mut state = 0;
-        while (state as usize) < self.len() {
-            if same_name(&self.store.name(state), name) {
+        loop {
+            let Self { names, store, .. } = self;
+            if let Some(state) = names.find(name, store.len(), |state| store.name(state)) {
                 return Ok(state);
             }
-            if self.bound().is_none()
-                && self.len() < MOST_SEARCHED.0
-                && self.bytes < MOST_SEARCHED.1
-            {
-                // A fault here counts only if the whole system reaches the state.
-                _ = self.store.moves(&[state], &mut |_, moves| moves.for_each(drop));
-                self.weigh();
+            let is_complete = self.bound().is_some() || self.searched as usize == self.len();
+            if is_complete || self.len() >= MOST_SEARCHED.0 || self.bytes >= MOST_SEARCHED.1 {
+                let known = (0..self.len().min(1000) as u32).map(|state| self.store.name(state));
+                let (title, len) = (&self.title, self.len());
+                return Err(unknown_name("state", name, known).within(match is_complete {
+                    true => format!("in {title}"),
+                    false => format!(
+                        "in the first {len} states of {title}, where a search by name ends (use \
+                         `start` for a later one)"
+                    ),
+                }));
             }
-            state += 1;
+            // A fault here counts only if the whole system reaches the state.
+            _ = self.store.moves(&[self.searched], &mut |_, moves| moves.for_each(drop));
+            self.searched += 1;
+            self.weigh();
         }
-        let known = (0..state.min(1000)).map(|state| self.store.name(state));
-        Err(unknown_name("state", name, known).within(format_args!("in {}", self.title)))
     }
 
     fn moves(&mut self, state: u32, out: &mut Vec<Move>) -> Result<()> {

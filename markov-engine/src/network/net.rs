@@ -24,15 +24,11 @@ pub(crate) struct Component {
 /// A start, label or reward of a subterm. Inner ones come before outer ones.
 pub(super) struct Scope {
     pub(super) components: Range<usize>,
+    /// Where the scopes within it begin; they end at its own position.
+    pub(super) first_inner: usize,
     pub(super) annotation: Annotation,
     /// The subterm that it is said of.
     pub(super) term: Term,
-}
-
-impl Scope {
-    pub(super) fn is_within(&self, components: &Range<usize>) -> bool {
-        components.start <= self.components.start && self.components.end <= components.end
-    }
 }
 
 /// A flattened parallel term. It has at least one component.

@@ -19,21 +19,21 @@ pub(crate) struct Lens<'a> {
 /// The labels or rewards of one name that composites have: each with its scope and a lens.
 type Scoped<'a, F> = Vec<(usize, &'a F, Lens<'a>)>;
 
-/// The state of a subterm: some of the components, and the scopes before its own.
+/// The state of a subterm: some of the components, and the scopes within it.
 struct View<'a, 's> {
     network: &'a Network,
     locals: &'s [u32],
     components: Range<usize>,
-    scopes: usize,
+    scopes: Range<usize>,
     term: &'a Term,
 }
 
 impl<'a> View<'a, '_> {
     /// The view of the scope at `index`, if that lies within this one.
     fn inner(&self, index: usize) -> Option<Self> {
-        let scope @ Scope { components, term, .. } = &self.network.scopes[index];
-        let inner = View { components: components.clone(), scopes: index, term, ..*self };
-        (index < self.scopes && scope.is_within(&self.components)).then_some(inner)
+        let Scope { components, first_inner, term, .. } = &self.network.scopes[index];
+        let (components, scopes) = (components.clone(), *first_inner..index);
+        self.scopes.contains(&index).then_some(View { components, scopes, term, ..*self })
     }
 
     fn lend<T>(&self, lens: &mut Lens<'a>, code: impl FnOnce(&State<'_>) -> T) -> Result<T> {
@@ -104,7 +104,7 @@ impl Observed for View<'_, '_> {
 
 impl Network {
     fn view<'s>(&self, locals: &'s [u32]) -> View<'_, 's> {
-        let (components, scopes) = (0..self.components.len(), self.scopes.len());
+        let (components, scopes) = (0..self.components.len(), 0..self.scopes.len());
         View { network: self, locals, components, scopes, term: &self.term }
     }
 

@@ -26,7 +26,6 @@ fn rules(chain: &Chain) -> Result<Rules<Numbered>> {
         on_states.push((name.clone(), state));
         on_moves.extend((!transition.is_zero()).then(|| (name.clone(), transition)));
     }
-    let move_rewards = on_moves.iter().map(|(name, _)| name.clone()).collect();
     let amount = |amounts: &Amounts, state: &Numbered| Weight::new(amounts.get(state.0).clone());
     let start = start(chain).try_map(|&state| Ok(Numbered(state)))?.unchecked();
     let named = chain.clone();
@@ -41,7 +40,7 @@ fn rules(chain: &Chain) -> Result<Rules<Numbered>> {
             }
         });
     rules.listed = Some((0..chain.state_count() as u32).map(Numbered).collect());
-    rules.move_rewards = move_rewards;
+    rules.reward_names = chain.space().rewards().to_vec();
     rules.hidden_types = chain.term().map(|term| term.vocabulary().all_types()).unwrap_or_default();
     for label in chain.space().labels() {
         let counts = carriers(chain, label)?;

@@ -4,6 +4,7 @@
 //! out of whatever evaluates it.
 
 mod constants;
+mod lookup;
 mod node;
 mod operations;
 mod rules;
@@ -15,6 +16,7 @@ mod table;
 mod vocabulary;
 
 pub use constants::{ParallelWire, SequentialWire};
+pub(crate) use lookup::{Lookup, same_name};
 pub(crate) use node::{Annotation, Kind};
 pub use node::{Interfaces, MAX_PARTS, Name, Term};
 pub use operations::Operation;
@@ -23,7 +25,7 @@ pub use rules::{Moves, Rules, StateValue};
 pub(crate) use shape::{Ranges, Signals};
 pub use shape::{Shape, Signal};
 pub use start::Start;
-pub(crate) use state::{Amount, Observed, Part, same_name};
+pub(crate) use state::{Amount, Observed, Part};
 pub use state::{Predicate, State};
 pub(crate) use store::{Definition, Earnings, Move, Side, Sink, Store};
 pub use table::{Table, Transition};

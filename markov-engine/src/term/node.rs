@@ -136,7 +136,8 @@ impl Term {
         if nesting > MAX_NESTING {
             return Err(Error::limit(format!(
                 "the expression alternates more than {MAX_NESTING} times between parallel and \
-                 sequential operations, N and powers"
+                 sequential operations, N and powers; `labelled`, `rewarded` and `starting_at` \
+                 count as parallel, so apply them to the parts or to the whole"
             )));
         }
         let interfaces = interfaces(&operands)?;
@@ -173,11 +174,13 @@ impl Term {
 
     /// The term's fault, if it has one.
     pub fn check(&self) -> Result<()> {
-        match (self.kind(), &self.name) {
-            (Kind::Fault(error), Some(name)) => Err(error.within(format_args!("in `{name}`"))),
-            (Kind::Fault(error), None) => Err(error.clone()),
-            _ => Ok(()),
-        }
+        // A fault deep in a fold would otherwise name every level.
+        const LONGEST: usize = 400;
+        let Kind::Fault(error) = self.kind() else { return Ok(()) };
+        let place = self.name.as_ref().map(|name| format!("in `{name}`"));
+        let message = error.to_string();
+        let place = place.filter(|place| message.len() < LONGEST && !message.starts_with(place));
+        Err(place.map_or_else(|| error.clone(), |place| error.within(place)))
     }
 
     /// The term's interfaces.

@@ -47,8 +47,8 @@ pub struct Rules<S> {
     pub labels: Vec<(Name, Of<S, u32>)>,
     /// The state rewards. Those of one name add up.
     pub rewards: Vec<(Name, Of<S, Weight>)>,
-    /// The names of the rewards that moves earn.
-    pub move_rewards: Vec<Name>,
+    /// The rewards that moves may earn, in the user's order. Others come after them.
+    pub reward_names: Vec<Name>,
     /// Conditions that every reached state must meet, each with its source text.
     pub invariants: Vec<(String, Of<S, bool>)>,
     /// The state types of the parts that it stands in for, which a condition can no longer read.
@@ -119,9 +119,9 @@ impl<S: StateValue> Moves<'_, S> {
         Ok(Some((signals, weight)))
     }
 
-    /// Makes the last move earn `amount` of a reward that is named in [`Rules::move_rewards`].
+    /// Makes the last move earn `amount` of a reward that is named in [`Rules::reward_names`].
     pub fn earn(&mut self, reward: &str, amount: Weight) {
-        let known = &self.rules.move_rewards;
+        let known = &self.rules.reward_names;
         let Some(name) = known.iter().find(|name| ***name == *reward) else {
             return self.fail(unknown_name("transition reward", reward, known));
         };
@@ -161,7 +161,7 @@ impl<S: StateValue> Rules<S> {
             moves: Box::new(moves),
             labels: Vec::new(),
             rewards: Vec::new(),
-            move_rewards: Vec::new(),
+            reward_names: Vec::new(),
             invariants: Vec::new(),
             hidden_types: Vec::new(),
         }
@@ -182,10 +182,10 @@ impl<S: StateValue> Rules<S> {
 
 impl<S: StateValue> Definition for Rules<S> {
     fn vocabulary(&self) -> Vocabulary {
-        let rewards = self.rewards.iter().map(|(name, _)| name).chain(&self.move_rewards);
+        let on_states = self.rewards.iter().map(|(name, _)| name);
         Vocabulary {
             labels: self.labels.iter().map(|(name, _)| name.clone()).collect(),
-            rewards: rewards.cloned().collect(),
+            rewards: self.reward_names.iter().chain(on_states).cloned().collect(),
             types: vec![TypeId::of::<S>()],
             hidden_types: self.hidden_types.clone(),
             ranges: Ranges::default(),

@@ -232,7 +232,10 @@ impl Shape {
         };
         out.push(number.ok_or_else(|| match signal {
             Signal::Idle => Error::model(format!("the interface {self} has no signal `eps`")),
-            _ => Error::model(format!("{signal:?} is not a signal of the interface {self}")),
+            // Types rule out every other misfit.
+            _ => Error::model(format!(
+                "a signal of {self} holds an `eps`; send a plain `eps` instead"
+            )),
         })?);
         Ok(())
     }

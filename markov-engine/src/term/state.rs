@@ -122,9 +122,3 @@ impl fmt::Debug for State<'_> {
         fmt::Display::fmt(self, f)
     }
 }
-
-/// Whether two names of states or signals are the same but for white space.
-pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    let letters = |name| str::chars(name).filter(|c| !c.is_whitespace());
-    letters(a).eq(letters(b))
-}

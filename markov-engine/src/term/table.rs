@@ -85,7 +85,8 @@ impl Table {
             let missing = || Error::model(format!("there is no state at position {state}"));
             (state < count).then_some(Listed(state)).ok_or_else(missing)
         };
-        let mut move_rewards = Interner::default();
+        let mut reward_names = Interner::default();
+        self.rewards.iter().for_each(|(name, _)| _ = reward_names.intern(name.clone()));
         let mut rows: Vec<Vec<Transition>> = vec![Vec::new(); count];
         for transition in self.transitions {
             let (from, to) = (listed(&transition.from)?.0, listed(&transition.to)?.0);
@@ -94,7 +95,7 @@ impl Table {
             transition.weight.clone().unsigned("the weight").map_err(place)?;
             for (name, amount) in &transition.rewards {
                 amount.clone().signed("the reward").map_err(place)?;
-                move_rewards.intern(name.clone());
+                reward_names.intern(name.clone());
             }
             rows[from].push(transition);
         }
@@ -111,7 +112,7 @@ impl Table {
         rules.listed = Some((0..count).map(Listed).collect());
         rules.top = self.top.iter().map(listed).collect::<Result<_>>()?;
         rules.bottom = self.bottom.iter().map(listed).collect::<Result<_>>()?;
-        rules.move_rewards = move_rewards.into_values();
+        rules.reward_names = reward_names.into_values();
         for (name, carriers) in self.labels {
             let mut counts = vec![0_u32; count];
             for state in &carriers {

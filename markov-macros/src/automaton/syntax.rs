@@ -23,7 +23,8 @@ pub(super) struct Definition {
 #[derive(Default)]
 pub(super) struct Mentions {
     pub(super) states: Vec<Name>,
-    pub(super) earned: Vec<String>,
+    /// In their order, on states or on moves.
+    pub(super) rewards: Vec<String>,
     /// The variables of the surrounding code.
     pub(super) captured: Vec<Ident>,
 }

@@ -54,6 +54,10 @@ fn repetition(tokens: &Tokens) -> Result<Repeat> {
             .slice(at..tokens.after(at))
             .error("a repetition ends its list; put it in parentheses, as in `(Q || ...n) || R`"));
     }
+    if let Some(at) = tokens.find("^") {
+        let message = "a repetition ends its list; for a power of it, write `(Q || ...n) ^ k`";
+        return Err(tokens.slice(at..=at).error(message));
+    }
     if !tokens.is(0, "for") {
         return tokens.parse("the number of repetitions, as in `...3`").map(Repeat::Times);
     }

@@ -34,16 +34,23 @@ pub fn ratio(fraction: &str) -> BigRational {
     label = "expected a number",
     note = "a weight is an integer, a float, a fraction or a `Weight`"
 )]
-pub trait Number: Sealed {
+pub trait Number {
+    /// A supertrait would seal it too, but would replace the message above.
+    #[doc(hidden)]
+    const SEAL: Seal;
+
     #[doc(hidden)]
     fn exact(&self) -> Weight;
 }
 
-pub trait Sealed {}
-impl<T: Clone + Into<Weight>> Sealed for T {}
+/// No other crate can name this type.
+#[derive(Debug)]
+pub struct Seal;
 
 #[diagnostic::do_not_recommend]
 impl<T: Clone + Into<Weight>> Number for T {
+    const SEAL: Seal = Seal;
+
     #[inline]
     fn exact(&self) -> Weight {
         self.clone().into()
@@ -54,5 +61,5 @@ impl<T: Clone + Into<Weight>> Number for T {
 #[inline]
 #[must_use]
 pub fn is_zero(weight: &Weight) -> bool {
-    *weight == Weight::from(0_u8)
+    *weight == 0_u8
 }

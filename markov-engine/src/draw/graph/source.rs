@@ -5,7 +5,7 @@ use crate::base::{Options, Rational, Result, unknown_name};
 use crate::chain::{Chain, Direction, StateSet};
 use crate::draw::{diagram, text};
 use crate::network::{Extent, Unfolded};
-use crate::term::{Interfaces, Kind, Ranges, Shape, Start, Term, same_name};
+use crate::term::{Interfaces, Kind, Lookup, Ranges, Shape, Start, Term};
 use hashbrown::{HashMap, HashSet};
 
 /// Is told of a transition: its source, its target, and a way to get its label.
@@ -105,9 +105,10 @@ impl Listed {
 
     pub(in crate::draw) fn find(&self, name: &str) -> Result<u32> {
         let states = &self.automaton.states;
-        let position = states.iter().position(|other| same_name(other, name));
+        let position =
+            Lookup::default().find(name, states.len(), |state| states[state as usize].clone());
         let unknown = || unknown_name("state", name, states.iter().take(1000));
-        position.map(|state| state as u32).ok_or_else(unknown)
+        position.ok_or_else(unknown)
     }
 }
 

@@ -73,7 +73,8 @@ impl Glued {
 
     pub(super) fn class_named(&mut self, name: &str) -> Result<u32> {
         let found = self.candidates(name)?;
-        let exact = found.iter().find(|&&class| same_name(&self.name(class), name));
+        let exact = (found.iter().find(|&&class| self.name(class) == name))
+            .or_else(|| found.iter().find(|&&class| same_name(&self.name(class), name)));
         match (exact, &found[..]) {
             (Some(&class), _) | (None, &[class]) => Ok(class),
             (None, []) => {

@@ -45,15 +45,15 @@ impl Expander<'_> {
         positions
     }
 
-    /// The calls that both builders have: hooks, ranges and the names of transition rewards.
+    /// The calls that both builders have: hooks, ranges and the names of the rewards.
     fn common(&self) -> TokenStream {
         let Definition { top, bottom, ranges, mentions, .. } = self.definition;
         let (top, bottom) =
             (top.iter().map(|h| self.hooks(h)), bottom.iter().map(|h| self.hooks(h)));
         let ranges =
             ranges.iter().map(|(Interface { ty, .. }, range)| code!(.range::<#ty>(#range)));
-        let earned = &mentions.earned;
-        code!(#(.top_states(#top))* #(.bottom_states(#bottom))* #(#ranges)* #(.transition_reward(#earned))*)
+        let rewards = &mentions.rewards;
+        code!(#(.top_states(#top))* #(.bottom_states(#bottom))* #(#ranges)* #(.transition_reward(#rewards))*)
     }
 
     /// The arguments that both builders start from. `first` is the state if there is no `start`.

@@ -8,7 +8,8 @@ use proc_macro2::Delimiter;
 use quote::ToTokens;
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
-use syn::{Result, Token};
+use syn::visit_mut::VisitMut;
+use syn::{Expr, Result, Token};
 
 impl Parse for Variable {
     fn parse(input: ParseStream) -> Result<Self> {
@@ -52,13 +53,32 @@ impl Scope {
             variables.iter().for_each(|variable| self.bind(&variable.name));
             return Ok(States::Variables(variables.into_iter().collect()));
         }
-        let (head, initial) = rest.cut("=");
+        let (head, initial) = match rest.cut("=") {
+            // As in `Option<u32>=None`.
+            (head, _) if let Some(at) = head.find(">=") => {
+                (rest.slice(..=at), Some(rest.slice(at + 2..)))
+            }
+            sides => sides,
+        };
         let (pattern, ty) = head.cut(":");
         Ok(States::Value {
             ty: ty.map(|ty| ty.parse("a type")).transpose()?,
             initial: initial.map(|value| value.parse("the initial state")).transpose()?,
             pattern: Box::new(self.pattern(&pattern)?),
             span: statement.span(),
+        })
+    }
+
+    /// Checks the first values, once it is known which `let`s stand before them.
+    pub(super) fn first_values(&mut self, states: &States) -> Result<()> {
+        let values: Vec<&Expr> = match states {
+            States::Listed(_) => Vec::new(),
+            States::Value { initial, .. } => initial.as_deref().into_iter().collect(),
+            States::Variables(variables) => variables.iter().map(|v| &v.initial).collect(),
+        };
+        self.before_states(|scope| {
+            values.into_iter().for_each(|value| scope.visit_expr_mut(&mut value.clone()));
+            Ok(())
         })
     }
 
@@ -72,15 +92,28 @@ impl Scope {
         let observation = match keyword {
             "left" => return once(&mut definition.left, side(&rest)?, statement),
             "right" => return once(&mut definition.right, side(&rest)?, statement),
-            "top" => return once(&mut definition.top, self.hooks(statement)?, statement),
-            "bottom" => return once(&mut definition.bottom, self.hooks(statement)?, statement),
+            "top" => {
+                return once(
+                    &mut definition.top,
+                    self.before_states(|scope| scope.hooks(statement))?,
+                    statement,
+                );
+            }
+            "bottom" => {
+                return once(
+                    &mut definition.bottom,
+                    self.before_states(|scope| scope.hooks(statement))?,
+                    statement,
+                );
+            }
             "start" => {
-                let start = self.nested(|scope| scope.start(&rest))?;
+                let start = self.before_states(|scope| scope.start(&rest))?;
                 return once(&mut definition.start, start, statement);
             }
             "range" => {
                 let (alphabet, range) = rest.both_sides(":", "range Alphabet: 0..n")?;
-                definition.ranges.push((Interface::parse(&alphabet)?, range.parse("a range")?));
+                let range = self.before_states(|scope| scope.expr(&range, "a range"))?;
+                definition.ranges.push((Interface::parse(&alphabet)?, range));
                 return Ok(());
             }
             "label" => {
@@ -92,7 +125,7 @@ impl Scope {
                 let (reward, condition) = head.cut(":");
                 let condition =
                     condition.map(|condition| self.condition(&condition)).transpose()?;
-                let reward = name(&reward, "a reward")?.text;
+                let reward = self.reward(&reward)?;
                 Observation::Reward(reward, condition, self.amount(amount.as_ref())?)
             }
             _ if self.listed => {
@@ -137,7 +170,8 @@ impl Scope {
         let pieces = tokens.split("for");
         let loops = pieces[1..].iter().map(|clause| {
             let (pattern, values) = clause.both_sides("in", "for x in values")?;
-            Ok((self.pattern(&pattern)?, values.parse("the values")?))
+            let values = self.expr(&values, "the values")?;
+            Ok((self.pattern(&pattern)?, values))
         });
         let loops = loops.collect::<Result<_>>()?;
         let entries = pieces[0].entries();

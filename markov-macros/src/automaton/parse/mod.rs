@@ -63,7 +63,7 @@ pub(super) fn definition(tokens: &Tokens) -> Result<Definition> {
     scope.end_declaration();
     for statement in &statements {
         match keyword(statement) {
-            Some("state" | "states") => {}
+            Some("state" | "states") => scope.first_values(&definition.states)?,
             Some("idle") | None => definition.rules.push(scope.rule(statement)?),
             Some(keyword) => scope.declaration(keyword, statement, &mut definition)?,
         }
@@ -85,6 +85,10 @@ fn keyword(statement: &Tokens) -> Option<&'static str> {
 fn statements(tokens: &Tokens) -> Vec<Tokens> {
     let (mut statements, mut rest) = (Vec::new(), tokens.clone());
     while !rest.is_empty() {
+        if rest.is(0, "#") && rest.group(1, Delimiter::Bracket).is_some_and(|a| a.is(0, "doc")) {
+            rest = rest.slice(2..);
+            continue;
+        }
         let end = block_end(&rest).or_else(|| rest.find(";")).unwrap_or(rest.len());
         statements.extend((end > 0).then(|| rest.slice(..end)));
         rest = rest.slice(end + usize::from(rest.is(end, ";"))..);
@@ -103,12 +107,11 @@ fn block(tokens: &Tokens) -> Option<usize> {
         tokens.positions().take_while(|&at| !tokens.is(at, ";") && !tokens.is(at, "->"));
     let blocks: Vec<usize> =
         before_move.filter(|&at| tokens.group(at, Delimiter::Brace).is_some()).collect();
-    let Some(subject) = subject else {
-        return blocks.into_iter().find(|&at| at >= 2 && tokens.is(at - 2, "=>"));
-    };
+    let after_arrow = |&at: &usize| at >= 2 && tokens.is(at - 2, "=>");
+    let Some(subject) = subject else { return blocks.into_iter().find(after_arrow) };
     // A block within the subject, as in `if let Job { size } = job`, does not end an expression.
     let ends = |&at: &usize| at > subject && tokens.slice(subject..at).parse::<Expr>("").is_ok();
-    blocks.into_iter().find(ends)
+    blocks.into_iter().find(|at| ends(at) || (tokens.is(0, "if") && after_arrow(at)))
 }
 
 /// The end of the statement at the front, if it is a block with its `else` parts.

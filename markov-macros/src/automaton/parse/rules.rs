@@ -1,8 +1,9 @@
 //! Rules: `source if guard -> target: left / right @ weight earn name @ amount`, and blocks.
 
 use super::super::syntax::{Element, Move, Rule, Source, Target};
-use super::{KEYWORDS, block, keyword, name, scope::Scope, statements};
+use super::{KEYWORDS, block, keyword, scope::Scope, statements};
 use crate::number::Number;
+use crate::rounding::{self, Suspect};
 use crate::tokens::{Tokens, advice};
 use proc_macro2::Delimiter;
 use quote::quote;
@@ -27,6 +28,7 @@ impl Scope {
         if statement.is(0, "let") {
             let mut binding =
                 Tokens::new(quote!(#statement;), statement.span()).parse("a binding")?;
+            rounding::refuse_in(&binding, Suspect::Literals)?;
             self.visit_stmt_mut(&mut binding);
             return Ok(Rule::Let(Box::new(binding)));
         }
@@ -138,11 +140,7 @@ impl Scope {
         let weight = self.weight(weight.as_ref())?.unwrap_or_else(Number::one);
         let earnings = pieces[1..].iter().map(|earning| {
             let (reward, amount) = earning.cut("@");
-            let reward = name(&reward, "a reward")?.text;
-            if !self.mentions.earned.contains(&reward) {
-                self.mentions.earned.push(reward.clone());
-            }
-            Ok((reward, self.amount(amount.as_ref())?))
+            Ok((self.reward(&reward)?, self.amount(amount.as_ref())?))
         });
         let earnings = earnings.collect::<Result<_>>()?;
         Ok(Rule::Move(Box::new(Move { target, left, right, weight, earnings })))
@@ -172,6 +170,7 @@ impl Scope {
                 return Err(syn::Error::new_spanned(&field.member, "this field is updated twice"));
             }
         }
+        fields.iter().try_for_each(|field| rounding::refuse(&field.expr, Suspect::Literals))?;
         fields.iter_mut().for_each(|field| self.visit_expr_mut(&mut field.expr));
         Ok(Target::Update(fields.into_iter().collect()))
     }

@@ -2,10 +2,13 @@
 
 use super::super::syntax::{Mentions, Name};
 use crate::number::Number;
+use crate::rounding::{self, Suspect};
 use crate::tokens::{Tokens, starts_upper};
 use proc_macro2::Ident;
-use quote::quote_spanned;
+use quote::{quote, quote_spanned};
 use std::collections::HashSet;
+use std::ops::Range;
+use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Result};
 
@@ -18,8 +21,10 @@ pub(super) struct Scope {
     visible: Vec<Ident>,
     /// How many of them, from the first, the declaration of the state has bound.
     declared: usize,
-    /// Those that it binds anywhere.
-    bound: HashSet<String>,
+    /// In a declaration that is worked out once, the positions among them of the `let`s.
+    unseen: Range<usize>,
+    /// The first use of one of those.
+    misplaced: Option<Ident>,
     pub(super) mentions: Mentions,
 }
 
@@ -34,8 +39,8 @@ impl Scope {
     }
 
     pub(super) fn finish(mut self) -> Mentions {
-        // Inserting also leaves only the first mention of each.
-        self.mentions.captured.retain(|name| self.bound.insert(name.to_string()));
+        let mut seen = HashSet::new();
+        self.mentions.captured.retain(|name| seen.insert(name.to_string()));
         self.mentions
     }
 
@@ -47,9 +52,26 @@ impl Scope {
         result
     }
 
+    /// Parses what is worked out once and not in each state, and so cannot see a `let`.
+    pub(super) fn before_states<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.unseen = self.declared..self.visible.len();
+        let (captured, result) = (self.mentions.captured.len(), self.nested(parse)?);
+        self.mentions.captured.truncate(captured);
+        self.unseen = 0..0;
+        self.misplaced.take().map_or(Ok(result), |name| {
+            let message = format!(
+                "a `let` in the macro is worked out in each state, so `{name}` is not known here; \
+                 move the `let` before the macro"
+            );
+            Err(syn::Error::new(name.span(), message))
+        })
+    }
+
     pub(super) fn bind(&mut self, variable: &Ident) {
         self.visible.push(variable.clone());
-        self.bound.insert(variable.to_string());
     }
 
     pub(super) fn sees(&self, variable: &Ident) -> bool {
@@ -57,6 +79,12 @@ impl Scope {
     }
 
     pub(super) fn expr(&mut self, tokens: &Tokens, what: &str) -> Result<Expr> {
+        let expr = self.number(tokens, what)?;
+        rounding::refuse(&expr, Suspect::Literals).map(|()| expr)
+    }
+
+    /// An expression in which `/` may be exact.
+    fn number(&mut self, tokens: &Tokens, what: &str) -> Result<Expr> {
         let mut expr = tokens.parse(what)?;
         self.visit_expr_mut(&mut expr);
         Ok(expr)
@@ -96,12 +124,46 @@ impl Scope {
 
     /// The weight after an `@`, if there was one.
     pub(super) fn weight(&mut self, tokens: Option<&Tokens>) -> Result<Option<Number>> {
-        tokens.map(|tokens| Number::weight(&self.expr(tokens, "a weight")?)).transpose()
+        tokens.map(|tokens| Number::weight(&self.number(tokens, "a weight")?)).transpose()
     }
 
     /// The amount of a reward after an `@`, or else 1.
     pub(super) fn amount(&mut self, tokens: Option<&Tokens>) -> Result<Number> {
-        tokens.map_or(Ok(Number::one()), |tokens| Number::new(&self.expr(tokens, "an amount")?))
+        tokens.map_or(Ok(Number::one()), |tokens| Number::new(&self.number(tokens, "an amount")?))
+    }
+
+    pub(super) fn reward(&mut self, tokens: &Tokens) -> Result<String> {
+        let reward = super::name(tokens, "a reward")?.text;
+        if !self.mentions.rewards.contains(&reward) {
+            self.mentions.rewards.push(reward.clone());
+        }
+        Ok(reward)
+    }
+
+    fn mention(&mut self, name: &Ident) {
+        match self.visible.iter().rposition(|variable| variable == name) {
+            Some(at) if self.unseen.contains(&at) => _ = self.misplaced.get_or_insert(name.clone()),
+            None if name != "self" && !starts_upper(&name.to_string()) => {
+                self.mentions.captured.push(name.clone());
+            }
+            _ => {}
+        }
+    }
+
+    /// Looks into the two macros of Rust that rules often use.
+    fn macro_call(&mut self, call: &syn::Macro) {
+        let tokens = &call.tokens;
+        let inside = match Tokens::new(tokens.clone(), call.path.span()).cut(",") {
+            (value, Some(rest)) if call.path.is_ident("matches") => {
+                let pattern = rest.entries().into_iter().take(1);
+                quote!(match #value { #(#pattern)* => () })
+            }
+            _ if call.path.is_ident("vec") => quote!([#tokens]),
+            _ => return,
+        };
+        if let Ok(mut expr) = syn::parse2(inside) {
+            self.visit_expr_mut(&mut expr);
+        }
     }
 
     pub(super) fn state(&mut self, tokens: &Tokens) -> Result<Name> {
@@ -125,18 +187,45 @@ impl VisitMut for Scope {
         visit_mut::visit_pat_mut(self, pattern);
     }
 
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        local.init.iter_mut().for_each(|value| self.visit_local_init_mut(value));
+        let pattern = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
+        match pattern {
+            // One word after `let` is a variable, even in capitals.
+            Pat::Ident(word) if word.subpat.is_none() => self.bind(&word.ident),
+            _ => self.visit_pat_mut(&mut local.pat),
+        }
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        self.nested(|scope| visit_mut::visit_block_mut(scope, block));
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
+        self.nested(|scope| visit_mut::visit_arm_mut(scope, arm));
+    }
+
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
             Expr::Path(path) if path.qself.is_none() => {
-                let name = path.path.get_ident().filter(|&name| name != "self");
-                let variable = name.filter(|name| !starts_upper(&name.to_string()));
-                self.mentions.captured.extend(variable.cloned());
+                path.path.get_ident().into_iter().for_each(|name| self.mention(name));
             }
             // What is called is a function, or a closure that may have no `Clone`.
             Expr::Call(call) if matches!(*call.func, Expr::Path(_)) => {
                 call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
             }
-            Expr::Closure(_) | Expr::Match(_) | Expr::Block(_) | Expr::If(_) => {
+            Expr::Macro(call) => self.macro_call(&call.mac),
+            // A value is read before the pattern that takes it binds anything.
+            Expr::Let(binding) => {
+                self.visit_expr_mut(&mut binding.expr);
+                self.visit_pat_mut(&mut binding.pat);
+            }
+            Expr::ForLoop(each) => self.nested(|scope| {
+                scope.visit_expr_mut(&mut each.expr);
+                scope.visit_pat_mut(&mut each.pat);
+                scope.visit_block_mut(&mut each.body);
+            }),
+            Expr::Closure(_) | Expr::If(_) | Expr::While(_) => {
                 self.nested(|scope| visit_mut::visit_expr_mut(scope, expr));
             }
             _ => visit_mut::visit_expr_mut(self, expr),
