@@ -1,7 +1,7 @@
 //! The user's handle on a simulation, and what it gives back.
 
 use super::{confidence, judge::Judge, walker::Walker};
-use crate::base::{Error, ErrorKind, Options, Result};
+use crate::base::{Error, ErrorKind, Options, Pool, Result};
 use crate::chain::{Path, Step};
 use crate::network::Stepper;
 use crate::query::IntoQuery;
@@ -10,11 +10,11 @@ use rayon::prelude::*;
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The runs are shared out in this many lots, each with a network of its own.
+/// The runs are shared out in this many lots.
 const LOTS: u64 = 64;
 
-/// Between two runs, a lot forgets the states that it has met if they take more bytes than this.
-const MOST_KEPT: u64 = 64 << 20;
+/// Between two runs, a walker is dropped if the states that it has met take more bytes than this.
+const MOST_KEPT: usize = 64 << 20;
 
 /// The operations charged to the budget for one component's step.
 const STEP_COST: u64 = 100;
@@ -115,30 +115,55 @@ impl Simulation {
             let Walker { network, starts, .. } = Walker::new(term, options)?;
             let judge = Judge::new(&query, &network)?;
             if !starts.is_distribution && starts.count() > 1.0 {
-                let message = "the model has several initial states; choose one with `starting_at`, or give a distribution";
+                let message = "the model has several initial states; choose one with \
+                               `starting_at`, or give a distribution";
                 return Err(Error::new(ErrorKind::Query, message));
             }
             let most_steps = options.budget / STEP_COST / network.components.len() as u64 / runs;
             let (done, failed) = (AtomicU64::new(0), AtomicU64::new(LOTS));
+            let walkers = Pool::default();
             let run_lot = |lot: u64| -> Result<u64> {
-                let (mut walker, mut hits) = (Walker::new(term, options)?, 0);
                 // Only the error of the first lot that has one is shown, so later lots may stop.
-                for run in (lot..runs).step_by(LOTS as usize).take_while(|_| failed.load(Ordering::Relaxed) > lot) {
+                let goes_on = |_: &u64| failed.load(Ordering::Relaxed) > lot;
+                let run = |kept: &mut _, run: u64| {
                     options.tick("simulating", done.fetch_add(1, Ordering::Relaxed), Some(runs))?;
-                    if walker.network.bytes() as u64 > MOST_KEPT.min(options.max_memory / 2) {
-                        walker = Walker::new(term, options)?;
-                    }
-                    walker.begin(*seed, run)?;
-                    hits += u64::from(judge.decide(&mut walker, most_steps, options)?);
-                }
-                Ok(hits)
+                    let decide = |walker: &mut Walker| {
+                        walker.begin(*seed, run)?;
+                        judge.decide(walker, most_steps, options)
+                    };
+                    self.on_a_walker(kept, decide).map(u64::from)
+                };
+                let numbers = (lot..runs).step_by(LOTS as usize).take_while(goes_on);
+                walkers.lend(|| None, |kept| numbers.map(|number| run(kept, number)).sum())
             };
+            let fail = |lot: u64| _ = failed.fetch_min(lot, Ordering::Relaxed);
             let lots = (0..LOTS.min(runs)).into_par_iter();
-            let hits: Vec<Result<u64>> = lots.map(|lot| run_lot(lot).inspect_err(|_| _ = failed.fetch_min(lot, Ordering::Relaxed))).collect();
+            let hits: Vec<Result<u64>> =
+                lots.map(|lot| run_lot(lot).inspect_err(|_| fail(lot))).collect();
             let hits = hits.into_iter().sum::<Result<u64>>()?;
             let (lower, upper) = confidence::interval(hits, runs, confidence);
             Ok(Sampled { hits, runs, confidence, lower, upper })
         })
+    }
+
+    /// Does `run` on the walker that is `kept`, with its bytes after its first run, or on a new one.
+    /// A run that fails is done again on a new one, so no outcome depends on the runs before.
+    fn on_a_walker(
+        &self,
+        kept: &mut Option<(Walker, usize)>,
+        run: impl Fn(&mut Walker) -> Result<bool>,
+    ) -> Result<bool> {
+        if let Some((walker, first)) = kept
+            && walker.network.bytes() - *first <= MOST_KEPT
+            && let Ok(hit) = run(walker)
+        {
+            return Ok(hit);
+        }
+        *kept = None;
+        let mut walker = Walker::new(&self.term, &self.options)?;
+        let (hit, bytes) = (run(&mut walker)?, walker.network.bytes());
+        *kept = Some((walker, bytes));
+        Ok(hit)
     }
 }
 
