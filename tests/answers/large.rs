@@ -283,3 +283,27 @@ fn huge_bounds_on_a_large_periodic_chain() {
     let earned = whole(1_000_000_000) - whole(2) - q("3/7");
     assert_contains(&chain.check(reward("r").within(1_000_000_000)).unwrap(), &earned, &"r");
 }
+
+#[test]
+fn a_sum_over_a_long_period_counts_the_last_round() {
+    // A round of 3,000 states, entered after a wait of 1 or 2 steps. Only its state 10 earns.
+    let round = (0..3000).map(|n| vec![((n + 1) % 3000, whole(1))]);
+    let waits = [vec![(0, whole(1)), (3001, whole(2))], vec![(0, whole(1))]];
+    let model =
+        Model::new(round.chain(waits)).start([3000]).rewards((0..3002).map(|n| i64::from(n == 10)));
+    let chain = model.chain(Engine::Explicit).with_options(&Options::new().budget(1_000_000_000));
+    for (more, last) in [(11, "0"), (12, "1/3"), (13, "1"), (2999, "1")] {
+        let found = chain.check(reward("r").within(3000 * 500 + more)).unwrap();
+        assert_contains(&found, &(whole(500) + q(last)), &more);
+    }
+}
+
+#[test]
+fn long_fractions_count_against_the_memory() {
+    let last = 3000;
+    let row = |n: usize| vec![((n + 1).min(last), whole(last - n + 1)), (n, whole(n + 1))];
+    let chain = Model::new((0..=last).map(row)).chain(Engine::Explicit);
+    let small = chain.with_options(&Options::new().max_memory(2 << 20));
+    let error = small.exact(steps_until("deadlock")).unwrap_err();
+    assert!(error.to_string().starts_with("the fractions would take"), "{error}");
+}

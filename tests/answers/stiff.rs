@@ -125,3 +125,76 @@ fn a_walk_on_a_grid_is_iterated_within_a_modest_budget() {
     let steps = whole(2) * (states - whole(1));
     assert_contains(&chain.check(steps_until("corner")).unwrap(), &steps, &"steps");
 }
+
+#[test]
+fn a_stiff_mesh_is_eliminated_within_a_modest_budget() {
+    // Two queues that each grow with the weight 2 and shrink with the weight 3.
+    const SIDE: usize = 70;
+    let row = |state: usize| {
+        let (x, y) = (state / SIDE, state % SIDE);
+        let beside = |at: usize| [(at.saturating_sub(1), 3), ((at + 1).min(SIDE - 1), 2)];
+        let (xs, ys) =
+            (beside(x).map(|(x, w)| (x * SIDE + y, w)), beside(y).map(|(y, w)| (x * SIDE + y, w)));
+        xs.into_iter().chain(ys).map(|(to, weight)| (to, whole(weight))).collect()
+    };
+    let chain = Model::new((0..SIDE * SIDE).map(row)).chain(Engine::Explicit);
+    let shares = chain.with_options(&Options::new().budget(2_000_000_000)).long_run_distribution();
+    let (shares, ratio) = (shares.unwrap(), q("2/3"));
+    let all = (0..SIDE).map(|at| ratio.pow(at as i32)).sum::<BigRational>().pow(2);
+    for state in (0..SIDE * SIDE).step_by(97) {
+        let share = ratio.pow((state / SIDE + state % SIDE) as i32) / &all;
+        assert_contains(shares.get(&state.to_string()).unwrap(), &share, &state);
+    }
+}
+
+/// Units that fail and are repaired with these chances, with no matrix.
+fn plant(units: usize, failure: &BigRational, repair: &BigRational, options: Options) -> Chain {
+    let unit = automaton! {
+        states up, down;
+        label down: down;
+        up -> down @ failure;
+        up -> up @ 1 - failure;
+        down -> up @ repair;
+        down -> down @ 1 - repair;
+    };
+    expr!(unit * ...units).chain_with(&options.engine(Engine::Factored)).unwrap()
+}
+
+#[test]
+fn a_rare_outage_needs_no_matrix() {
+    let (units, failure, repair) = (12, q("1e-7"), q("1/10"));
+    // The same plant by the number of units that are down, up to two; 3 is the outage.
+    let binomial = |n: usize, k: usize, p: &BigRational| {
+        let ways: BigRational = (0..k).map(|i| whole(n - i) / whole(i + 1)).product();
+        ways * p.pow(k as i32) * (whole(1) - p).pow((n - k) as i32)
+    };
+    let row = |down: usize| {
+        let pairs = (0..=down).flat_map(|back| (0..=units - down).map(move |new| (back, new)));
+        let chance =
+            |back, new| binomial(down, back, &repair) * binomial(units - down, new, &failure);
+        pairs.map(|(back, new)| ((down - back + new).min(3), chance(back, new))).collect()
+    };
+    let counted = Model::new((0..3).map(row).chain([vec![]])).chain(Engine::Explicit);
+    let steps = counted.exact(steps_until("deadlock")).unwrap().to_string();
+
+    let chain = plant(units, &failure, &repair, Options::new());
+    // With too little memory to list a row, and with enough for those that matter.
+    for memory in [200_000, 20_000_000] {
+        let chain = chain.with_options(&Options::new().max_memory(memory));
+        let found = chain.check(steps_until(Condition::count("down", 3..))).unwrap();
+        assert_contains(&found, &q(&steps), &memory);
+    }
+}
+
+#[test]
+fn units_that_wear_out_slowly_have_their_rows_listed() {
+    // By inclusion and exclusion, over the steps until the first of k units fails.
+    let (units, failure) = (9, q("1e-12"));
+    let term = |k: usize| {
+        let ways: BigRational = (0..k).map(|i| -whole(units - i) / whole(i + 1)).product();
+        -ways / (whole(1) - (whole(1) - &failure).pow(k as i32))
+    };
+    let chain = plant(units, &failure, &whole(0), Options::new().budget(1_000_000_000));
+    let found = chain.check(steps_until("deadlock")).unwrap();
+    assert_contains(&found, &(1..=units).map(term).sum(), &"steps");
+}

@@ -298,3 +298,12 @@ fn a_formula_is_not_taken_for_a_misspelt_label() {
     let chain = automaton! { states on; label on: on; idle; }.chain().unwrap();
     assert_fails(chain.check(reach("!on")), ErrorKind::UnknownName, &["parse::<Condition>"]);
 }
+
+#[test]
+fn a_high_power_is_quick_or_refused() -> Outcome {
+    let coin = automaton! { states a, b; -> a @ 2 earn heads; -> b @ 3; };
+    let chain = coin.steps(400).chain_with(&Options::new().budget(1_000_000_000))?;
+    assert_eq!(chain.exact(reward("heads").within(1))?, ratio!(160));
+    assert_fails(coin.steps(1_000_000).chain(), ErrorKind::Limit, &["power 1000000"]);
+    Ok(())
+}

@@ -3,8 +3,9 @@
 //! The unit is one operation of a dense, vectorised loop. Slower operations count as several.
 
 use crate::base::{Error, ErrorKind, Result};
-use crate::chain::{Chain, Matrix, Operator};
+use crate::chain::{Chain, Matrix, Operator, StateSet};
 use std::cell::Cell;
+use std::sync::Arc;
 
 /// The work between two reports of progress.
 const BETWEEN_TICKS: f64 = 2e7;
@@ -17,6 +18,13 @@ const CALL: f64 = 500.0;
 
 /// The cost of reading one transition as a fraction.
 pub(super) const EXACT_ENTRY: f64 = 3000.0;
+
+/// The cost of listing one transition as a float, and its bytes with the copies that solvers make.
+const LISTED_ENTRY: f64 = 200.0;
+const LISTED_BYTES: f64 = 40.0;
+
+/// A listed matrix still has to be solved, so other methods get this many times its cost.
+const HEAD_START: f64 = 3.0;
 
 pub(super) struct Work<'a> {
     pub(super) chain: &'a Chain,
@@ -101,23 +109,42 @@ impl Work<'_> {
         }
     }
 
-    fn listing_cost(&self) -> Result<f64> {
-        let transitions = self.chain.transition_count() as f64;
-        self.chain.options().afford("the matrix", 40.0 * transitions)?;
-        self.require(2.0 * EXACT_ENTRY * transitions).map(|()| EXACT_ENTRY * transitions)
+    /// The most transitions that can be listed, with work left to use them.
+    fn most_listed(&self) -> f64 {
+        (self.chain.options().max_memory as f64 / LISTED_BYTES)
+            .min(self.left() / (2.0 * LISTED_ENTRY))
     }
 
-    /// The allowance for a method that needs no matrix: as much as listing one would cost, and at
-    /// least `products` if they are quick. It has no end if listing is out of reach.
-    pub(super) fn before_listing(&self, products: f64) -> f64 {
+    /// About the transitions out of `states`.
+    fn transitions(&self, states: &StateSet) -> f64 {
+        self.chain.transition_count() as f64 * states.count_ones(..) as f64 / states.len() as f64
+    }
+
+    /// The allowance for a method that needs no matrix: about what listing the rows of `states`
+    /// and using them would cost, and at least `products` if they are quick. It has no end if listing is out of reach.
+    pub(super) fn before_listing(&self, states: &StateSet, products: f64) -> f64 {
         let least = (products * product_cost(self.chain.operator())).min(QUICK);
-        self.listing_cost().map_or(f64::INFINITY, |cost| cost.max(least).min(self.left() / 3.0))
+        match self.transitions(states) {
+            many if many > self.most_listed() => f64::INFINITY,
+            few => (HEAD_START * LISTED_ENTRY * few).max(least).min(self.left() / 3.0),
+        }
     }
 
-    /// The matrix of a chain whose engine has none.
-    pub(super) fn list(&self) -> Result<&Matrix> {
-        self.spend(self.listing_cost()?)?;
-        self.chain.matrix_within(u64::MAX)?.ok_or_else(|| self.exhausted())
+    /// A matrix with at least the rows of `states`, for a chain whose engine has none.
+    pub(super) fn list(&self, states: &StateSet) -> Result<Arc<Matrix>> {
+        if let Some(matrix) = self.chain.listed().get() {
+            return Ok(matrix.clone());
+        }
+        let transitions = self.transitions(states);
+        self.chain.options().afford("the matrix", LISTED_BYTES * transitions)?;
+        self.require(2.0 * LISTED_ENTRY * transitions)?;
+        let matrix = Arc::new(self.chain.rounded_rows(states, self.most_listed())?);
+        self.spend(LISTED_ENTRY * matrix.transition_count() as f64)?;
+        Ok(if states.is_full() {
+            self.chain.listed().get_or_init(|| matrix).clone()
+        } else {
+            matrix
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! Exact numbers. The engine computes with dashu's fractions, which keep small values off the heap;
 //! users see those of num-rational.
 
+use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -31,6 +32,21 @@ pub(crate) fn nearest(value: &Rational) -> f64 {
 
 pub(crate) fn is_negative(value: &Rational) -> bool {
     *value.numerator() < IBig::ZERO
+}
+
+pub(crate) fn words(number: &impl BitTest) -> f64 {
+    (number.bit_len() / 64 + 1) as f64
+}
+
+/// The cost of an operation on fractions of this length, which is mostly in reducing them. The unit
+/// is that of `Options::budget`.
+pub(crate) fn fraction_cost(words: f64) -> f64 {
+    300.0 + 300.0 * words + 10.0 * words * words
+}
+
+/// The same for fractions as long as `value`.
+pub(crate) fn cost(value: &Rational) -> f64 {
+    fraction_cost(words(value.numerator()).max(words(value.denominator())))
 }
 
 /// Replaces each run of entries that have one key by their sum.

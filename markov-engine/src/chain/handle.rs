@@ -1,7 +1,7 @@
 //! The user's handle on a chain. The modules that answer queries add its other methods.
 
 use super::{Matrix, Operator, Reward, Space, StateSet};
-use crate::base::number::{self, ROUNDOFF};
+use crate::base::number;
 use crate::base::{Engine, Error, ErrorKind, Options, Rational, Result, unknown_name};
 use crate::term::{Lookup, Name, Term};
 use num_rational::BigRational;
@@ -48,7 +48,7 @@ struct Shared {
     operator: Arc<dyn Operator>,
     initial: Initial,
     term: Option<Term>,
-    listed: OnceLock<Matrix>,
+    listed: OnceLock<Arc<Matrix>>,
     names: Mutex<Lookup>,
 }
 
@@ -194,35 +194,9 @@ impl Chain {
         self.space().reward(name, &self.options)
     }
 
-    /// The chain's matrix. The factored engine has none, and lists one (once) only if there are
-    /// at most `most` transitions.
-    pub(crate) fn matrix_within(&self, most: u64) -> Result<Option<&Matrix>> {
-        if let Some(matrix) = self.operator().matrix() {
-            return Ok(Some(matrix));
-        }
-        if self.transition_count() > most {
-            return Ok(None);
-        }
-        if let Some(matrix) = self.shared.listed.get() {
-            return Ok(Some(matrix));
-        }
-        let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
-        let mut rows = self.space().rows();
-        for state in 0..self.state_count() as u32 {
-            if state % 256 == 0 {
-                self.options.tick(
-                    "listing transitions",
-                    state.into(),
-                    Some(self.state_count() as u64),
-                )?;
-            }
-            for (target, probability) in rows(state)? {
-                columns.push(target);
-                values.push(number::nearest(&probability));
-            }
-            starts.push(columns.len());
-        }
-        Ok(Some(self.shared.listed.get_or_init(|| Matrix::new(starts, columns, values, ROUNDOFF))))
+    /// All rows of a chain whose engine has no matrix, once a query has listed them.
+    pub(crate) fn listed(&self) -> &OnceLock<Arc<Matrix>> {
+        &self.shared.listed
     }
 }
 

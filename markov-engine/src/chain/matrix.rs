@@ -16,6 +16,16 @@ const BLOCK: usize = 256;
 /// than 2^32 positive terms, and one division.
 pub(super) const NORMALISING_ERROR: f64 = 4.0 * ROUNDOFF;
 
+/// Products of weights above this keep all their digits.
+pub(super) const SAFE_WEIGHT: f64 = 1e-150;
+
+/// The relative error of a normalised entry into which `merged` joint moves were added. A joint
+/// weight has three roundings for each level and one for each move added to it; the row's sum has as
+/// many again.
+pub(super) fn joint_error(levels: usize, merged: usize) -> f64 {
+    2.01 * (3 * levels + merged) as f64 * ROUNDOFF + NORMALISING_ERROR
+}
+
 /// Divides positive weights by their sum. Returns false, and leaves them, if one is so small or
 /// large that it may have lost digits: the caller then rounds the exact row.
 #[inline]

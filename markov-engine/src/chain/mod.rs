@@ -13,6 +13,7 @@ mod matrix;
 mod numbered;
 mod operator;
 mod path;
+mod rounded;
 mod space;
 
 pub use build::build;

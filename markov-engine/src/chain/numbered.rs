@@ -1,6 +1,8 @@
 //! The [`Space`] of a network whose reachable states an engine has numbered. Exact weights live
 //! only in the components' tables; an exact row is worked out from them when it is asked for.
 
+use super::matrix::{SAFE_WEIGHT, joint_error, normalise};
+use super::rounded::RoundedReader;
 use super::{Amounts, Reward, Row, RowReader, Space, StateSet, Step};
 use crate::base::{Error, Interner, Options, Pool, Rational, Result};
 use crate::network::{Lens, Network, Stepper, Weigher};
@@ -189,6 +191,34 @@ impl Space for Numbered {
                 )));
             }
             exact_row(&self.network, &mut stepper, state, |target| self.numbering.number(target))
+        })
+    }
+
+    fn rounded_rows(&self) -> RoundedReader<'_> {
+        let (network, mut stepper) = (&self.network, Stepper::new(&self.network));
+        let levels = network.levels.len();
+        Box::new(move |state| {
+            let mut target = self.locals(state);
+            let moves = stepper.load(network, &target);
+            if moves == 0.0 || moves > LONGEST_EXACT_ROW || stepper.least_weight() < SAFE_WEIGHT {
+                return Ok(None);
+            }
+            let (mut row, mut weights) =
+                (Vec::with_capacity(moves as usize), vec![1.0; levels + 1]);
+            stepper.walk(|level, step| {
+                target[network.levels[level].component] = step.target;
+                weights[level + 1] = weights[level] * step.weight;
+                if level + 1 == levels {
+                    row.push((self.numbering.number(&target), weights[levels]));
+                }
+                Ok(())
+            })?;
+            row.sort_by_key(|&(to, _)| to);
+            let runs = row.chunk_by(|a, b| a.0 == b.0);
+            let error = joint_error(levels, runs.clone().map(<[_]>::len).max().unwrap_or(0));
+            weights = runs.clone().map(|run| run.iter().map(|entry| entry.1).sum()).collect();
+            Ok(normalise(&mut weights)
+                .then(|| (runs.map(|run| run[0].0).zip(weights).collect(), error)))
         })
     }
 

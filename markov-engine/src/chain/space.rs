@@ -1,5 +1,6 @@
 //! What the numbered states of a chain are: their names, labels, rewards and exact rows.
 
+use super::rounded::RoundedReader;
 use super::{StateSet, Step};
 use crate::base::{Interner, Options, Rational, Result};
 use crate::term::{Name, Predicate};
@@ -82,6 +83,11 @@ pub(crate) trait Space: Send + Sync {
     fn select(&self, condition: &Predicate, options: &Options) -> Result<StateSet>;
     fn reward(&self, name: &str, options: &Options) -> Result<Reward>;
     fn rows(&self) -> RowReader<'_>;
+
+    /// The rows in floats, if there is a faster way to them than through the exact ones.
+    fn rounded_rows(&self) -> RoundedReader<'_> {
+        Box::new(|_| Ok(None))
+    }
 
     /// The transition between two states, with the parts and signals of its likeliest joint move.
     fn step(&self, from: u32, to: u32) -> Result<Step>;

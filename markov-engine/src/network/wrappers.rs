@@ -3,9 +3,12 @@
 use super::leaf::Leaf;
 use super::machine::{Context, Machine};
 use crate::base::{Error, Interner, Options, Rational, Result, number};
-use crate::term::{MAX_MOVES, Move, Part, Shape, Side, Signals, Start};
+use crate::term::{Earnings, MAX_MOVES, Move, Part, Shape, Side, Signals, Start};
 
 type Rewrite = Box<dyn Fn(&mut dyn Machine, u32) -> Result<Vec<Move>> + Send + Sync>;
+
+/// The moves of a power out of one state may take about the budget divided by this.
+const SHARE: f64 = 100.0;
 
 struct Rewritten {
     inner: Box<dyn Machine>,
@@ -26,14 +29,25 @@ pub(super) fn normalised(inner: Box<dyn Machine>) -> Box<dyn Machine> {
     Box::new(Rewritten { inner, rewrite, steps: 1 })
 }
 
-/// A move is a path of `steps` moves of `inner`, and earns what they earn.
+/// A move is a path of `steps` moves of `inner`. Paths that are alike in their signals and their end
+/// become one move, which earns their mean.
 pub(super) fn power(inner: Box<dyn Machine>, steps: usize, context: &Context) -> Box<dyn Machine> {
     let (lefts, options) = (inner.sides()[0].wires().len(), context.options.clone());
     let rewrite: Rewrite = Box::new(move |inner, target| {
         let (signals, earnings) = (Signals::new(), Vec::new());
         let mut paths = vec![Move { signals, target, weight: Rational::ONE, earnings }];
+        let mut spent = 0.0;
         for step in 0..steps {
             paths = extend(inner, &paths, step * lefts, lefts, &options)?;
+            // Fractions grow, so later steps are seldom cheaper.
+            let cost: f64 = paths.iter().map(|path| number::cost(&path.weight)).sum();
+            spent += cost;
+            if SHARE * (spent + cost * (steps - step - 1) as f64) > options.budget as f64 {
+                return Err(Error::limit(format!(
+                    "the exact weights of the power {steps} take too much work; take fewer steps, \
+                     or raise `Options::budget`"
+                )));
+            }
         }
         Ok(paths)
     });
@@ -65,7 +79,25 @@ fn extend(
             )));
         }
     }
-    Ok(merged(longer))
+    Ok(averaged(longer))
+}
+
+/// Adds up the moves that differ only in weight and earnings.
+fn averaged(moves: Vec<Move>) -> Vec<Move> {
+    let (mut kinds, mut totals) = (Interner::default(), Vec::<(Rational, Earnings)>::new());
+    for Move { signals, target, weight, earnings } in moves {
+        let kind = kinds.intern((signals, target)) as usize;
+        totals.resize_with(kinds.len(), Default::default);
+        totals[kind].1.extend(earnings.into_iter().map(|(name, amount)| (name, amount * &weight)));
+        totals[kind].0 += weight;
+    }
+    let mean = |((signals, target), (weight, mut earnings)): (_, (Rational, Earnings))| {
+        earnings.sort_by(|a, b| a.0.cmp(&b.0));
+        number::add_up(&mut earnings);
+        earnings.iter_mut().for_each(|(_, amount)| *amount /= &weight);
+        Move { signals, target, weight, earnings }
+    };
+    kinds.into_values().into_iter().zip(totals).map(mean).collect()
 }
 
 /// Adds up the moves that differ only in weight.

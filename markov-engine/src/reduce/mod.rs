@@ -13,4 +13,4 @@ mod refine;
 
 pub use automaton::minimise_term;
 pub use component::chain_term;
-pub(crate) use refine::coarsest;
+pub(crate) use refine::Graph;

@@ -5,7 +5,6 @@
 //! and its other pieces, so that piece never splits others, and each edge is read O(log n) times.
 
 use crate::base::{Interner, Options, Rational, Result};
-use crate::chain::Row;
 use dashu_int::UBig;
 use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
 use std::ops::AddAssign;
@@ -13,41 +12,41 @@ use std::ops::AddAssign;
 /// Edges that are read between two reports of progress.
 const EDGES_PER_TICK: usize = 1 << 18;
 
-/// The coarsest refinement of `blocks` (any number for each state) in which the states of a block
-/// have the same weight into every block. Blocks are numbered in the order of their first states.
-/// The weights are positive, and a row need not sum to 1.
-pub(crate) fn coarsest(blocks: Vec<u32>, rows: &[Row], options: &Options) -> Result<Vec<u32>> {
-    let mut graph = Graph::default();
-    rows.iter().for_each(|row| graph.push(row.iter().cloned()));
-    graph.coarsest(blocks, options)
-}
-
 /// A graph with positive weights, each distinct one stored once.
 #[derive(Default)]
-pub(super) struct Graph {
+pub(crate) struct Graph {
     /// Where the edges out of each node end.
     ends: Vec<usize>,
     /// The target of each edge, and the position of its weight.
     edges: Vec<(u32, u32)>,
     weights: Interner<Rational>,
+    weight_bytes: usize,
 }
 
 impl Graph {
     /// Adds the next node, with these edges.
-    pub(super) fn push(&mut self, edges: impl IntoIterator<Item = (u32, Rational)>) {
+    pub(crate) fn push(&mut self, edges: impl IntoIterator<Item = (u32, Rational)>) {
         self.edges.extend(edges.into_iter().map(|(to, weight)| (to, self.weights.intern(weight))));
         self.ends.push(self.edges.len());
+        self.weight_bytes += self.weights.new_bytes();
+    }
+
+    /// About its memory, with the reverse that refining needs.
+    pub(crate) fn bytes(&self) -> f64 {
+        (self.weight_bytes + 24 * (self.edges.len() + self.ends.len())) as f64
     }
 
     /// The target and the weight of each edge out of `node`.
-    pub(super) fn edges(&self, node: u32) -> impl Iterator<Item = (u32, &Rational)> + Clone {
+    pub(crate) fn edges(&self, node: u32) -> impl Iterator<Item = (u32, &Rational)> + Clone {
         let start = node.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
         let edges = self.edges[start..self.ends[node as usize]].iter();
         edges.map(|&(to, weight)| (to, &self.weights[weight]))
     }
 
-    /// See [`coarsest`].
-    pub(super) fn coarsest(&self, blocks: Vec<u32>, options: &Options) -> Result<Vec<u32>> {
+    /// The coarsest refinement of `blocks` (any number for each node) in which the nodes of a block
+    /// have the same weight into every block. Blocks are numbered in the order of their first nodes.
+    /// A node's weights need not sum to 1.
+    pub(crate) fn coarsest(&self, blocks: Vec<u32>, options: &Options) -> Result<Vec<u32>> {
         let mut partition = Partition::new(blocks);
         match common_numerators(self.weights.values()) {
             Some(integers) => self.refine(&mut partition, &integers, options)?,
@@ -213,9 +212,16 @@ impl Partition {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::chain::Row;
     use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
     use std::collections::BTreeMap;
+
+    fn coarsest(blocks: Vec<u32>, rows: &[Row], options: &Options) -> Result<Vec<u32>> {
+        let mut graph = Graph::default();
+        rows.iter().for_each(|row| graph.push(row.iter().cloned()));
+        graph.coarsest(blocks, options)
+    }
 
     /// Refines by whole signatures until nothing changes.
     fn naive(mut blocks: Vec<u32>, rows: &[Row]) -> Vec<u32> {

@@ -9,26 +9,29 @@ use super::domain::{Domain, Number, Steps, ones_in};
 use super::graph::{components, everything, set_of};
 use super::results::Extended;
 use super::work::Work;
+use crate::base::number::{fraction_cost, words};
 use crate::base::{Rational, Result};
 use crate::chain::{Amounts, StateSet};
 use dashu_int::UBig;
-use dashu_int::ops::{BitTest, Gcd};
+use dashu_int::ops::Gcd;
 use quotient::Quotient;
 
 pub(super) struct Fractions<'a>(pub(super) &'a Work<'a>);
-
-fn words(number: &impl BitTest) -> f64 {
-    (number.bit_len() / 64 + 1) as f64
-}
 
 /// The cost of multiplying integers of these lengths.
 fn product_cost(words: f64, other: f64) -> f64 {
     60.0 + 6.0 * words * other
 }
 
-/// The cost of an operation on fractions of this length, which is mostly in reducing them.
-fn fraction_cost(words: f64) -> f64 {
-    300.0 + 300.0 * words + 10.0 * words * words
+/// Adds the bytes of `values` to `held`, and fails if that is more than the user allows.
+fn hold<'a>(
+    work: &Work<'_>,
+    held: &mut f64,
+    values: impl Iterator<Item = &'a Rational>,
+) -> Result<()> {
+    // Arithmetic leaves spare capacity.
+    *held += values.map(|x| 12.0 * (words(x.numerator()) + words(x.denominator()))).sum::<f64>();
+    work.chain.options().afford("the fractions", *held)
 }
 
 /// The least common multiple of the denominators.
@@ -93,11 +96,15 @@ impl Domain for Fractions<'_> {
             Quotient::new(self.0, &x, open, needed, u64::MAX)?;
         let moving =
             (0..rows.len() as u32).filter(|&block| !rows.columns(block as usize).is_empty());
+        let mut held = 0.0;
         components(
             self.0,
             &set_of(rows.len(), moving),
             |block| rows.columns(block as usize),
-            |component| lifting::solve(self.0, &rows, component, &mut values),
+            |component| {
+                lifting::solve(self.0, &rows, component, &mut values)?;
+                hold(self.0, &mut held, component.iter().map(|&block| &values[block as usize]))
+            },
         )?;
         Ok(Quotient { blocks, rows, values }.lift(x))
     }
@@ -107,7 +114,7 @@ impl Domain for Fractions<'_> {
         let states = set_of(self.0.chain.state_count(), classes.iter().copied().flatten().copied());
         let Quotient { blocks, rows, mut values } =
             Quotient::new(self.0, &x, &states, &states, u64::MAX)?;
-        let mut lengths = vec![Rational::ONE; rows.len()];
+        let (mut lengths, mut held) = (vec![Rational::ONE; rows.len()], 0.0);
         components(
             self.0,
             &everything(rows.len()),
@@ -120,6 +127,7 @@ impl Domain for Fractions<'_> {
                     lifting::gather(self.0, own, rows.row(anchor), x)
                 };
                 let mean = cycle(&mut values)? / cycle(&mut lengths)?;
+                hold(self.0, &mut held, class.iter().flat_map(|&b| [&mean, &lengths[b as usize]]))?;
                 class.iter().for_each(|&block| values[block as usize] = mean.clone());
                 Ok(())
             },

@@ -4,8 +4,8 @@ use crate::answer::graph::members;
 use crate::answer::linear::Rows;
 use crate::answer::work::{EXACT_ENTRY, Work};
 use crate::base::{Interner, Rational, Result};
-use crate::chain::{Amounts, Row, StateSet};
-use crate::reduce;
+use crate::chain::{Amounts, StateSet};
+use crate::reduce::Graph;
 
 /// The block of a state that the problem does not depend on.
 const UNSEEN: u32 = u32::MAX;
@@ -30,23 +30,23 @@ impl Quotient {
         let (mut blocks, mut reader) = (vec![UNSEEN; open.len()], work.chain.space().rows());
         let mut states: Vec<u32> = members(&(needed & open)).collect();
         states.iter().zip(0..).for_each(|(&state, place)| blocks[state as usize] = place);
-        let (mut rows, mut entries) = (Vec::<Row>::new(), 0);
+        let (mut graph, mut read) = (Graph::default(), 0);
         let (mut level, mut level_start, mut level_end) = (0, 0, states.len());
         let mean_row = work.chain.transition_count() as f64 / open.len() as f64;
-        let afford = |entries: f64| {
-            work.chain.options().afford("listing the transitions as fractions", 100.0 * entries)
-        };
-        while let Some(&state) = states.get(rows.len()) {
-            if rows.len() == level_end {
+        let afford =
+            |bytes| work.chain.options().afford("listing the transitions as fractions", bytes);
+        while let Some(&state) = states.get(read) {
+            if read == level_end {
                 (level, level_start, level_end) = (level + 1, level_end, states.len());
             }
             let is_read = |state: u32| open[state as usize] && level < depth;
-            if rows.len() == level_start {
+            if read == level_start {
                 // Refuses a level that is hopeless even if its rows are far shorter than the mean.
                 let sources = states[level_start..].iter().filter(|&&state| is_read(state)).count();
-                let coming = sources as f64 * mean_row / 16.0;
+                let shorter = if sources == open.len() { 1.0 } else { 16.0 };
+                let coming = sources as f64 * mean_row / shorter;
                 work.require(EXACT_ENTRY * coming)?;
-                afford(entries as f64 + coming)?;
+                afford(graph.bytes() + 24.0 * coming)?;
             }
             let mut row = if is_read(state) { reader(state)? } else { Vec::new() };
             for (target, _) in &mut row {
@@ -56,34 +56,33 @@ impl Quotient {
                 }
                 *target = blocks[*target as usize];
             }
-            entries += row.len();
-            work.at("listing fractions", rows.len() as u64, None);
+            work.at("listing fractions", read as u64, None);
             work.spend(EXACT_ENTRY * row.len() as f64)?;
-            afford(entries as f64)?;
-            rows.push(row);
+            graph.push(row);
+            afford(graph.bytes())?;
+            read += 1;
         }
 
         let mut distinct = Interner::default();
         let kinds: Vec<u32> = x.distinct.iter().map(|value| distinct.intern(value)).collect();
-        let kind =
-            |(&state, row): (&u32, &Row)| 2 * kinds[x.position(state)] + u32::from(row.is_empty());
-        let merged = reduce::coarsest(
-            states.iter().zip(&rows).map(kind).collect(),
-            &rows,
-            work.chain.options(),
-        )?;
+        let kind = |(&state, node): (&u32, u32)| {
+            2 * kinds[x.position(state)] + u32::from(graph.edges(node).next().is_none())
+        };
+        let merged =
+            graph.coarsest(states.iter().zip(0..).map(kind).collect(), work.chain.options())?;
 
         let mut quotient = Self { blocks, rows: Rows::default(), values: Vec::new() };
-        for ((&state, &block), mut row) in states.iter().zip(&merged).zip(rows) {
+        for ((&state, &block), node) in states.iter().zip(&merged).zip(0..) {
             quotient.blocks[state as usize] = block;
             if block as usize == quotient.values.len() {
-                row.iter_mut().for_each(|(target, _)| *target = merged[*target as usize]);
+                let mut row: Vec<_> =
+                    graph.edges(node).map(|(to, p)| (merged[to as usize], p)).collect();
                 row.sort_unstable_by_key(|&(target, _)| target);
                 for same in row.chunk_by(|a, b| a.0 == b.0) {
-                    quotient
-                        .rows
-                        .push(same[0].0, same.iter().fold(Rational::ZERO, |sum, (_, p)| sum + p));
+                    let sum = same.iter().fold(Rational::ZERO, |sum, &(_, p)| sum + p);
+                    quotient.rows.push(same[0].0, sum);
                 }
+                afford(graph.bytes() + 100.0 * quotient.rows.entries() as f64)?;
                 quotient.rows.end_row();
                 quotient.values.push(x.get(state).clone());
             }

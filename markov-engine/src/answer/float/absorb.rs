@@ -1,16 +1,19 @@
 //! Unbounded values: x = Px + b on the open states.
 //!
 //! With a matrix the components are solved one by one, each after those that it leads to: a single
-//! state directly, a larger one by a contest of methods. Without one, all is iterated at once.
+//! state directly, a larger one by a contest of methods. Without one, all is iterated at once,
+//! and if that is slow the open states' rows are listed.
 
 use super::certificate::Equations;
+use super::contest::{Methods, Opening, first_products};
 use super::local::{Leaving, Local};
+use super::renewal::Region;
 use super::vector::{Near, Vector};
 use super::wide::Wide;
-use super::{Bounded, Finish, Floats, Interval, first_products, opening};
-use crate::answer::graph::{components, everything};
+use super::{Bounded, Floats, Interval};
+use crate::answer::graph::{complement, components, everything};
 use crate::answer::linear::Field;
-use crate::answer::work::sparse_cost;
+use crate::answer::work::{product_cost, sparse_cost};
 use crate::base::Result;
 use crate::base::number::ROUNDOFF;
 use crate::chain::{Direction, Matrix, StateSet};
@@ -30,13 +33,16 @@ impl Floats<'_> {
         let source = x.into_near();
         let equations =
             Equations { operator, direction: Direction::Backward, open, source: &source };
-        let allowance = work.before_listing(first_products(self.len() as f64));
-        let found = work.attempt(allowance, || self.iterate(&equations, needed, self.precision))?;
-        let (mut best, finish) = found.ok_or_else(|| work.exhausted())?;
-        if finish != Finish::Tight
-            && let Some(matrix) = work.attempt(f64::INFINITY, || work.list())?
-        {
-            let found = self.by_components(matrix, Vector::Near(source).into_bounds(), open)?;
+        let iterate = || self.iterate(&equations, needed, self.precision);
+        let renew = || self.renew_all(&equations, needed);
+        let methods = Methods { eliminate: None, iterate: Some(&iterate), renew: Some(&renew) };
+        let (len, allowance) =
+            (self.len(), work.before_listing(open, first_products(self.len() as f64)));
+        let opening = Opening::new(len, None, product_cost(operator));
+        let found = work.attempt(allowance, || self.contest(len, opening, methods))?;
+        let (mut best, tight) = found.ok_or_else(|| work.exhausted())?;
+        if !tight && let Some(matrix) = work.attempt(f64::INFINITY, || work.list(open))? {
+            let found = self.by_components(&matrix, Vector::Near(source).into_bounds(), open)?;
             best.iter_mut().zip(found).for_each(|(best, found)| best.narrow(found));
         }
         Ok(best)
@@ -67,7 +73,8 @@ impl Floats<'_> {
                 let mut states = component.to_vec();
                 states.sort_unstable();
                 let size: usize = states.iter().map(|&state| matrix.span(state).len() + 1).sum();
-                let allowances = opening(Some(matrix), &states, sparse_cost(size as u64));
+                let opening =
+                    Opening::new(states.len(), Some((matrix, &states)), sparse_cost(size as u64));
                 let eliminate = || self.eliminate_component(matrix, &states, &x);
                 let iterate = || {
                     iterated.set(iterated.get() + 1.0);
@@ -76,8 +83,12 @@ impl Floats<'_> {
                     self.iterate_component(matrix, &states, &x, self.precision / share)
                 };
                 let renew = || self.renew_component(matrix, &states, &x);
-                let found =
-                    self.contest(states.len(), allowances, &[&eliminate, &iterate, &renew])?;
+                let methods = Methods {
+                    eliminate: Some(&eliminate),
+                    iterate: Some(&iterate),
+                    renew: Some(&renew),
+                };
+                let (found, _) = self.contest(states.len(), opening, methods)?;
                 states.iter().zip(found).for_each(|(&state, value)| x[state as usize] = value);
                 Ok(())
             },
@@ -86,7 +97,7 @@ impl Floats<'_> {
     }
 
     fn eliminate_component(&self, matrix: &Matrix, states: &[u32], x: &[Interval]) -> Bounded {
-        let system = self.eliminate(Some(matrix), states, None)?;
+        let system = self.eliminate(matrix, states, None)?;
         // `None` for an infinite bound, which all the states then share.
         let solve = |end: fn(Interval) -> f64| {
             let wide =
@@ -125,7 +136,24 @@ impl Floats<'_> {
         let local = self.local(matrix, states)?;
         let exits = self.sources(matrix, states, &local, |out, _| Interval::point(out.into()));
         let source = self.sources(matrix, states, &local, |_, state| x[state as usize]);
-        self.renewed_values(&local.matrix, source, &exits)
+        let open = &everything(states.len());
+        self.renewed_values(Region { operator: &local.matrix, open }, source, &exits, open)
+    }
+
+    /// Renewal on all the open states at once, which needs no matrix.
+    fn renew_all(&self, equations: &Equations<'_>, needed: &StateSet) -> Bounded {
+        let Equations { operator, open, source, .. } = *equations;
+        let (region, closed) = (Region { operator, open }, complement(open));
+        let exits = self.onward(region, &Near::indicator(&closed))?;
+        let mut outside = source.clone();
+        open.ones().for_each(|state| outside.values[state] = 0.0);
+        let mut earned = self.onward(region, &outside)?;
+        open.ones().for_each(|state| earned[state] = earned[state].sum(source.get(state)));
+        let (mut found, finish) = self.renewed_values(region, earned, &exits, needed)?;
+        if !found.is_empty() {
+            closed.ones().for_each(|state| found[state] = source.get(state));
+        }
+        Ok((found, finish))
     }
 
     /// What a visit to each state gathers: its own `value`, and that of where it may lead out to.

@@ -6,6 +6,7 @@
 
 use super::wide::Wide;
 use super::{Finish, Floats};
+use crate::answer::graph::set_of;
 use crate::answer::linear::{Factors, Field, Rows};
 use crate::answer::work::EXACT_ENTRY;
 use crate::base::number::ROUNDOFF;
@@ -53,14 +54,27 @@ impl Floats<'_> {
         if 2.0 * error <= self.precision { Finish::Tight } else { Finish::Loose }
     }
 
+    /// Runs `task` on a matrix that has the rows of `states`: the engine's own, or else a listed one.
+    pub(super) fn with_rows<T>(
+        &self,
+        states: &[u32],
+        task: impl FnOnce(&Matrix) -> Result<T>,
+    ) -> Result<T> {
+        let chain = self.work.chain;
+        match chain.operator().matrix().or(chain.listed().get().map(|matrix| &**matrix)) {
+            Some(matrix) => task(matrix),
+            None => task(&*self.work.list(&set_of(self.len(), states.iter().copied()))?),
+        }
+    }
+
     /// Eliminates `states`, which all lead out. A transition into `cut` counts as leaving.
     pub(super) fn eliminate(
         &self,
-        matrix: Option<&Matrix>,
+        matrix: &Matrix,
         states: &[u32],
         cut: Option<u32>,
     ) -> Result<Eliminated> {
-        let listed = |state: &u32| matrix.map_or(1, |matrix| matrix.span(*state).len());
+        let listed = |state: &u32| matrix.span(*state).len();
         self.work.spend(ENTRY * states.iter().map(listed).sum::<usize>() as f64)?;
         let (part, mut exact_rows) = (self.part(states), None);
         let (mut weights, mut leaving) = (Rows::default(), Rows::default());
@@ -75,8 +89,8 @@ impl Floats<'_> {
                     exit = exit.add(weight);
                 }
             };
-            match matrix.map(|matrix| matrix.row(state)) {
-                Some((targets, values)) if values.iter().all(|&p| p >= f64::MIN_POSITIVE) => {
+            match matrix.row(state) {
+                (targets, values) if values.iter().all(|&p| p >= f64::MIN_POSITIVE) => {
                     targets.iter().zip(values).for_each(|(&target, &p)| add(target, Wide::new(p)));
                 }
                 _ => {
@@ -97,7 +111,7 @@ impl Floats<'_> {
         }
         let trapped = || Error::model("a transient state has no way out");
         let factors = Factors::new(self.work, &weights, &exits)?.ok_or_else(trapped)?;
-        let of_an_entry = matrix.map_or(0.0, Matrix::entry_error).max(2.0 * ROUNDOFF);
+        let of_an_entry = matrix.entry_error().max(2.0 * ROUNDOFF);
         let of_the_rows = (2 * states.len() + 1) as f64 * (of_an_entry + ROUNDOFF);
         let error = of_the_rows + (factors.roundings() + 4.0 * leaving.entries() as f64) * ROUNDOFF;
         Ok(Eliminated { factors, leaving, error })

@@ -4,10 +4,11 @@
 //! to one of them, which holds for a periodic class too.
 
 use super::certificate::Equations;
+use super::contest::{Methods, Opening};
 use super::krylov::{Stride, bicgstab};
 use super::vector::{Near, Vector, sweep};
 use super::wide::Wide;
-use super::{Bounded, Finish, Floats, Interval, Stepper, opening};
+use super::{Bounded, Finish, Floats, Interval, Stepper};
 use crate::answer::domain::Number;
 use crate::answer::graph::{everything, set_of};
 use crate::answer::linear::{Field, sum};
@@ -21,10 +22,14 @@ impl Floats<'_> {
         &self,
         states: &[u32],
         len: usize,
-        methods: &[&dyn Fn() -> Bounded],
+        [eliminate, iterate]: [&dyn Fn() -> Bounded; 2],
+        renew: Option<&dyn Fn() -> Bounded>,
     ) -> Result<Vec<Interval>> {
         let operator = self.work.chain.operator();
-        self.contest(len, opening(operator.matrix(), states, product_cost(operator)), methods)
+        let rows = operator.matrix().map(|matrix| (matrix, states));
+        let opening = Opening::new(states.len(), rows, product_cost(operator));
+        let methods = Methods { eliminate: Some(eliminate), iterate: Some(iterate), renew };
+        Ok(self.contest(len, opening, methods)?.0)
     }
 
     /// The long-run share of each state of a class.
@@ -32,12 +37,13 @@ impl Floats<'_> {
         if class.len() == 1 {
             return Ok(vec![Interval::point(1.0)]);
         }
+        let (eliminate, iterate) =
+            (|| self.eliminated_shares(class), || self.iterated_shares(class));
         self.contest_on(
             class,
             class.len(),
-            &[&|| self.eliminated_shares(class), &|| self.iterated_shares(class), &|| {
-                self.renewed_shares(class)
-            }],
+            [&eliminate, &iterate],
+            Some(&|| self.renewed_shares(class)),
         )
     }
 
@@ -61,11 +67,12 @@ impl Floats<'_> {
         };
         let eliminate = || self.eliminated_shares(class).map(weighted);
         let renew = || self.renewed_shares(class).map(weighted);
-        Ok(self.contest_on(class, 1, &[&eliminate, &iterate, &renew])?[0])
+        Ok(self.contest_on(class, 1, [&eliminate, &iterate], Some(&renew))?[0])
     }
 
     fn eliminated_shares(&self, class: &[u32]) -> Bounded {
-        let system = self.eliminate(self.work.chain.operator().matrix(), class, Some(class[0]))?;
+        let system =
+            self.with_rows(class, |matrix| self.eliminate(matrix, class, Some(class[0])))?;
         let mut source = vec![Wide::ZERO; class.len()];
         source[0] = Wide::new(1.0);
         let visits = system.factors.visits(&source);
@@ -170,7 +177,8 @@ impl Floats<'_> {
         entries: &[u32],
     ) -> Result<Vec<Interval>> {
         let eliminate = || {
-            let system = self.eliminate(self.work.chain.operator().matrix(), transient, None)?;
+            let system =
+                self.with_rows(transient, |matrix| self.eliminate(matrix, transient, None))?;
             let mut arrived = vec![Wide::ZERO; self.len()];
             start.iter().for_each(|(state, p)| arrived[*state as usize] = Wide::nearest(p));
             let source: Vec<Wide> =
@@ -204,6 +212,6 @@ impl Floats<'_> {
                 finish,
             ))
         };
-        self.contest_on(transient, entries.len(), &[&eliminate, &iterate])
+        self.contest_on(transient, entries.len(), [&eliminate, &iterate], None)
     }
 }

@@ -3,6 +3,7 @@
 
 mod absorb;
 mod certificate;
+mod contest;
 mod elimination;
 mod interval;
 mod krylov;
@@ -22,7 +23,8 @@ pub(super) use steps::Stepper;
 use super::domain::{Domain, Steps};
 use super::work::Work;
 use crate::base::Result;
-use crate::chain::{Amounts, Direction, Matrix, StateSet};
+use crate::chain::{Amounts, Direction, StateSet};
+use contest::{Bounded, Finish};
 use std::cell::{Cell, RefCell};
 use vector::{Near, Vector};
 
@@ -35,18 +37,6 @@ pub(super) struct Floats<'a> {
     /// Room for the positions of states in a list; see [`elimination::Part`].
     places: RefCell<Vec<u32>>,
 }
-
-/// How a method ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Finish {
-    Tight,
-    /// Rounding keeps it from the precision.
-    Loose,
-    /// It would do better with more work.
-    Spent,
-}
-
-type Bounded = Result<(Vec<Interval>, Finish)>;
 
 impl<'a> Floats<'a> {
     pub(super) fn new(work: &'a Work<'a>, precision: f64) -> Self {
@@ -69,56 +59,6 @@ impl<'a> Floats<'a> {
         let steps = Steps { open, count, summed: false };
         Ok(self.take_steps(Direction::Forward, start.into_near(), steps, open)?.into_bounds())
     }
-
-    /// Bounds on `len` values, by elimination, by iteration or by renewal. No method's cost is known
-    /// beforehand, so they take turns with growing allowances, and the losers waste a bounded share.
-    fn contest(
-        &self,
-        len: usize,
-        mut allowances: [f64; 3],
-        methods: &[&dyn Fn() -> Bounded],
-    ) -> Result<Vec<Interval>> {
-        let (mut best, mut running) = (vec![Interval::UNKNOWN; len], vec![true; methods.len()]);
-        let mut eliminated = false;
-        while running.contains(&true) {
-            for (turn, method) in methods.iter().enumerate() {
-                if !std::mem::take(&mut running[turn]) {
-                    continue;
-                }
-                let (half, alone) =
-                    (self.work.left() / 2.0, !running.contains(&true) && !eliminated);
-                let allowance = if alone { f64::INFINITY } else { allowances[turn].min(half) };
-                let (found, finish) =
-                    (self.work.attempt(allowance, method)?).unwrap_or((Vec::new(), Finish::Spent));
-                best.iter_mut().zip(found).for_each(|(best, found)| best.narrow(found));
-                if finish == Finish::Tight {
-                    return Ok(best);
-                }
-                running[turn] = finish == Finish::Spent && allowance < half && !eliminated;
-                eliminated |= turn == 0 && finish == Finish::Loose;
-            }
-            allowances = allowances.map(|allowance| 4.0 * allowance);
-            allowances[0] = allowances[0].max(allowances[1] / 2.0);
-        }
-        Ok(best)
-    }
-}
-
-/// The first allowances in a contest on `states`. Elimination gets enough for a small system, or a
-/// sparse one that stays sparse.
-fn opening(matrix: Option<&Matrix>, states: &[u32], product: f64) -> [f64; 3] {
-    let len = states.len() as f64;
-    let entries = matrix.map_or(f64::INFINITY, |matrix| {
-        states.iter().map(|&state| matrix.span(state).len()).sum::<usize>() as f64
-    });
-    let sparse = if entries <= 16.0 * len { 1000.0 * (entries + len) } else { 0.0 };
-    let iteration = first_products(len) * product;
-    [1e8 + sparse, iteration, 8.0 * iteration]
-}
-
-/// How many products iteration may take on `len` states before something else is tried.
-fn first_products(len: f64) -> f64 {
-    (200.0 + 20.0 * len).min(1000.0)
 }
 
 impl Domain for Floats<'_> {

@@ -134,9 +134,7 @@ impl Floats<'_> {
         let (last, len, inside) = (&stepper.last, self.len(), &transient.states);
         let mut ends = tabulate(len, |s| if inside[s] { Interval::ZERO } else { last.get(s) });
         for cycle in cycles {
-            let sum =
-                cycle.iter().map(|phase| hull(last, phase)).fold(Interval::ZERO, Interval::sum);
-            let mean = sum.times(&(Rational::ONE / Rational::from(cycle.len())));
+            let mean = mean(last, cycle);
             cycle.iter().flatten().for_each(|&state| ends[state as usize] = mean);
         }
         let error = Interval::point(transient.lingering(rest.count)).product(top(last));
@@ -159,7 +157,48 @@ impl Floats<'_> {
         let result = blurred(result, inside, error.product(Interval::point(transient.longest)));
         // The mean of the phases is off by less than one round of them.
         let round = cycles.iter().map(Vec::len).max().unwrap_or(1) - 1;
-        Ok(blurred(result, rest.open, top(last).product(Interval::point(round as f64))))
+        let rough =
+            blurred(result.clone(), rest.open, top(last).product(Interval::point(round as f64)));
+        if round == 0 || needed.ones().all(|state| rough[state].is_tight(self.precision)) {
+            return Ok(rough);
+        }
+        let lead = || self.lead(last, cycles, transient, rest, needed);
+        let Some(lead) = self.work.attempt(f64::INFINITY, lead)? else { return Ok(rough) };
+        Ok(tabulate(len, |state| {
+            let mut bounds = result[state].sum(lead[state]);
+            bounds.narrow(rough[state]);
+            bounds
+        }))
+    }
+
+    /// By how much the sum of `x` over the `rest` of the steps in the classes exceeds that of its means.
+    ///
+    /// Let h rise from each phase to the next by the mean less the phase's value. Then that is h
+    /// where a run enters its class, less h where it ends.
+    fn lead(
+        &self,
+        x: &Near,
+        cycles: &[Cycle],
+        transient: &Transient,
+        rest: Steps<'_>,
+        needed: &StateSet,
+    ) -> Result<Vec<Interval>> {
+        let mut heights = vec![Interval::ZERO; self.len()];
+        for cycle in cycles.iter().filter(|cycle| cycle.len() > 1) {
+            // Starting from twice a round's sum keeps h positive, with a small relative error.
+            let mean = mean(x, cycle);
+            let mut height = Interval::point(2.0 * cycle.len() as f64 * mean.upper);
+            for phase in cycle {
+                let bounds = Interval { lower: height.lower.max(0.0), ..height };
+                phase.iter().for_each(|&state| heights[state as usize] = bounds);
+                height = height.sum(mean).sum(hull(x, phase).negated());
+            }
+        }
+        let near = Near::between(&heights);
+        let ends = self.rotate(&near, cycles, transient, Steps { summed: false, ..rest })?;
+        let error = Interval::point(transient.lingering(rest.count)).product(top(&near));
+        let entries = blurred(self.total(heights, transient, needed)?, &transient.states, error);
+        Ok(entries.into_iter().zip(ends).map(|(entry, end)| entry.sum(end.negated())).collect())
     }
 
     /// The expected sum of `x` until a run has left the transient states. Those that lead to no
@@ -183,6 +222,11 @@ impl Floats<'_> {
 fn hull(x: &Near, class: &[u32]) -> Interval {
     let bounds = class.iter().map(|&state| x.get(state as usize));
     bounds.reduce(Interval::hull).unwrap_or(Interval::ZERO)
+}
+
+fn mean(x: &Near, cycle: &Cycle) -> Interval {
+    let sum = cycle.iter().map(|phase| hull(x, phase)).fold(Interval::ZERO, Interval::sum);
+    sum.times(&(Rational::ONE / Rational::from(cycle.len())))
 }
 
 /// At least the largest entry.

@@ -21,10 +21,11 @@ impl Classes {
             Some(matrix) => Self::of_matrix(work, matrix)?,
             // Each class costs a few searches, so with many it is cheaper to list the matrix.
             None => {
-                let allowance = work.before_listing(100.0 * PRODUCTS_PER_SEARCH);
+                let all = everything(work.chain.state_count());
+                let allowance = work.before_listing(&all, 100.0 * PRODUCTS_PER_SEARCH);
                 match work.attempt(allowance, || Self::by_searches(work))? {
                     Some(classes) => classes,
-                    None => Self::of_matrix(work, work.list()?)?,
+                    None => Self::of_matrix(work, &*work.list(&all)?)?,
                 }
             }
         };

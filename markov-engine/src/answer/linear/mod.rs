@@ -5,6 +5,7 @@
 //! Eliminating a state keeps that form, and s is summed afresh, so nothing is ever subtracted.
 
 mod dense;
+mod dissection;
 mod ordering;
 
 pub(super) use dense::Plain;

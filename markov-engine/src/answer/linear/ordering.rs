@@ -3,7 +3,11 @@
 //!
 //! Any order gives the right answer, so the counts may be rough. A long list of neighbours is
 //! tidied only when it has doubled, and a state with very many costs no more than the others.
+//!
+//! Keeping the counts costs more than the elimination itself. So once a large system starts to fill
+//! in it is also dissected, and that order is taken unless this one soon proves far cheaper.
 
+use super::dissection::{Dissection, dissect};
 use super::{Field, PLAIN_UPDATE, Rows, UPDATE, afford};
 use crate::answer::work::Work;
 use crate::base::Result;
@@ -13,6 +17,12 @@ use std::collections::BinaryHeap;
 
 /// A system of at most this many states is eliminated as it comes.
 const SMALL: usize = 8;
+
+/// Fewer states than this are not dissected.
+const LEAST_DISSECTED: usize = 1000;
+
+/// The order of a dissection is taken when this one has made that share of its updates.
+const PATIENCE: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Default)]
 struct Neighbours {
@@ -47,6 +57,18 @@ impl Graph {
 
     fn pairs(&self, state: u32) -> u64 {
         self.sides.iter().map(|side| u64::from(side[state as usize].count)).product()
+    }
+
+    /// A dissection of the states that are left, if it takes at most `most` updates.
+    fn dissect(&self, work: &Work<'_>, most: f64) -> Result<Option<Dissection>> {
+        let is_left = |&state: &u32| !self.gone[state as usize];
+        let mut neighbours = Rows::default();
+        for state in 0..self.gone.len() {
+            let both = self.sides.iter().flat_map(|side| &side[state].list);
+            both.copied().filter(is_left).for_each(|other| neighbours.push(other, ()));
+            neighbours.end_row();
+        }
+        dissect(work, &neighbours, (0..self.gone.len() as u32).filter(is_left).collect(), most)
     }
 
     /// Removes a state whose lists are tidy, and returns its neighbours.
@@ -102,6 +124,8 @@ pub(super) fn sparse_first<T: Field>(
     let mut queued: Vec<u64> = (0..len as u32).map(|state| graph.pairs(state)).collect();
     let mut queue: BinaryHeap<_> = queued.iter().copied().zip(0_u32..).map(Reverse).collect();
     let (mut order, mut updates) = (Vec::with_capacity(len), 0.0);
+    // The dissection, once it is tried, with the states and the updates before it.
+    let mut dissected: Option<(Option<Dissection>, usize, f64)> = None;
     while let Some(Reverse((key, state))) = queue.pop() {
         if graph.gone[state as usize] || key != queued[state as usize] {
             continue;
@@ -113,6 +137,20 @@ pub(super) fn sparse_first<T: Field>(
         }
         (0..2).for_each(|side| graph.tidy(side, state));
         let (pairs, rest) = (graph.pairs(state) as f64, (len - order.len()) as f64);
+        let edges: u32 = graph.sides.iter().map(|side| side[state as usize].count).sum();
+        if dissected.is_none() && pairs > f64::from(edges) && len - order.len() >= LEAST_DISSECTED {
+            let most = work.left() / UPDATE / PATIENCE;
+            dissected = Some((graph.dissect(work, most)?, order.len(), updates));
+        }
+        if let Some((Some(other), before, earlier)) = &dissected
+            && updates - earlier > PATIENCE * other.updates
+        {
+            work.require(UPDATE * (earlier + other.updates))?;
+            afford(work, other.entries as usize)?;
+            order.truncate(*before);
+            order.extend(&other.order);
+            return Ok((order, len - other.last));
+        }
         if 2.0 * pairs >= rest * rest {
             work.require(UPDATE * updates + dense(rest))?;
             afford(work, (rest * rest) as usize)?;

@@ -2,10 +2,9 @@
 
 use super::packed::Packed;
 use super::rows::{Rows, Stop};
-use crate::base::number::ROUNDOFF;
 use crate::base::{Error, Options, Pool, Result};
 use crate::chain::limits::within_limits;
-use crate::chain::matrix::NORMALISING_ERROR;
+use crate::chain::matrix::joint_error;
 use crate::chain::numbered::Numbering;
 use crate::chain::{Initial, Matrix, StateSet, path};
 use crate::network::{Network, Starts, Stepper};
@@ -186,11 +185,8 @@ impl Explorer {
     }
 
     pub(in crate::chain) fn finish(mut self, network: &Network) -> (Packed, Matrix, Initial) {
-        // A joint weight has three roundings for each level and one for each move added to it; the
-        // row's sum has as many again.
         let merged = self.tasks.iter().map(|rows| rows.most_merged).max().unwrap_or(0);
-        let error =
-            2.01 * (3 * network.levels.len() + merged) as f64 * ROUNDOFF + NORMALISING_ERROR;
+        let error = joint_error(network.levels.len(), merged);
         self.initial.states.grow(self.packed.len());
         (self.packed, Matrix::new(self.starts, self.columns, self.values, error), self.initial)
     }

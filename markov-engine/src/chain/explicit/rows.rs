@@ -3,13 +3,10 @@
 
 use super::packed::{MISSING, Packed};
 use crate::base::{Result, number};
-use crate::chain::matrix::normalise;
+use crate::chain::matrix::{SAFE_WEIGHT, normalise};
 use crate::chain::numbered::{Numbering, exact_row};
 use crate::network::{Network, Stepper};
 use std::ops::Range;
-
-/// Products of weights above this keep all their digits.
-const SAFE_WEIGHT: f64 = 1e-150;
 
 /// How many targets are looked up together.
 const FETCHED: usize = 64;
